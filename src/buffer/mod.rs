@@ -1,0 +1,18 @@
+//! The data that every stage shares: planes of samples, colour, passes, textures and content hashes.
+
+mod cancel;
+pub mod color;
+mod hash;
+mod pass;
+mod pattern;
+mod plane;
+mod simd;
+mod texture;
+
+pub use cancel::Cancel;
+pub use hash::{ContentHash, random_bits, random_unit};
+pub use pass::{BACKGROUND_DEPTH, Pass, Type};
+pub use pattern::NamePattern;
+pub use plane::{Band, Plane, Rows, Size, for_each_band};
+pub use simd::{simd_level, vectorized};
+pub use texture::{Image, Texture, Wrap};

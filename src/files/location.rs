@@ -1,0 +1,118 @@
+//! Where a file is: on disk, or among those embedded in the binary.
+
+use include_dir::{Dir, include_dir};
+use std::fmt;
+use std::path::{Component, Path, PathBuf};
+
+static NODES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/nodes");
+static GRAPHS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/graphs");
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Location {
+    Disk(PathBuf),
+    /// A path under the embedded `nodes/` or `graphs/`.
+    Shipped(PathBuf),
+}
+
+impl Location {
+    pub fn path(&self) -> &Path {
+        let (Location::Disk(path) | Location::Shipped(path)) = self;
+        path
+    }
+
+    pub fn with_path(&self, path: PathBuf) -> Self {
+        match self {
+            Location::Disk(_) => Location::Disk(path),
+            Location::Shipped(_) => Location::Shipped(without_parents(&path)),
+        }
+    }
+
+    /// The file that this one means by `relative`. Backslashes count as separators.
+    pub fn beside(&self, relative: &str) -> Self {
+        self.with_path(self.path().parent().unwrap_or(Path::new("")).join(relative.replace('\\', "/")))
+    }
+
+    /// In lower case, without the dot.
+    pub fn extension(&self) -> String {
+        self.path().extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    pub fn stem(&self) -> String {
+        self.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Whether the file's name has a run of `#` for the frame number.
+    pub fn is_sequence(&self) -> bool {
+        self.at_frame(0) != *self
+    }
+
+    /// Replaces the last run of `#` in the file's name with `frame`, padded with zeros to its length.
+    pub fn at_frame(&self, frame: i32) -> Self {
+        let name = self.path().file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        let Some(last) = name.rfind('#') else { return self.clone() };
+        let before = name[..last].trim_end_matches('#');
+        let digits = last + 1 - before.len();
+        self.with_path(self.path().with_file_name(format!("{before}{frame:0digits$}{}", &name[last + 1..])))
+    }
+
+    /// The names of the files in this folder, sorted.
+    pub fn list(&self) -> Vec<String> {
+        let name = |path: &Path| Some(path.file_name()?.to_str()?.to_owned());
+        let mut names: Vec<String> = match self {
+            Location::Disk(path) => std::fs::read_dir(Path::new(".").join(path))
+                .map(|entries| entries.flatten().filter_map(|entry| name(&entry.path())).collect())
+                .unwrap_or_default(),
+            Location::Shipped(path) => shipped_root(path)
+                .and_then(|(root, inner)| if inner == Path::new("") { Some(root) } else { root.get_dir(inner) })
+                .map(|folder| folder.files().filter_map(|file| name(file.path())).collect())
+                .unwrap_or_default(),
+        };
+        names.sort();
+        names
+    }
+}
+
+pub(super) fn shipped_bytes(path: &Path) -> Option<&'static [u8]> {
+    let (root, inner) = shipped_root(path)?;
+    Some(root.get_file(inner)?.contents())
+}
+
+fn shipped_root(path: &Path) -> Option<(&'static Dir<'static>, &Path)> {
+    [("nodes", &NODES), ("graphs", &GRAPHS)]
+        .into_iter()
+        .find_map(|(name, root)| Some((root, path.strip_prefix(name).ok()?)))
+}
+
+fn without_parents(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::ParentDir => drop(plain.pop()),
+            Component::CurDir => {}
+            part => plain.push(part),
+        }
+    }
+    plain
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Location::Disk(path) => write!(f, "{}", path.display()),
+            Location::Shipped(path) => write!(f, "<shipped>/{}", path.display()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_last_run_of_hashes_in_the_name_is_the_frame() {
+        let at = |path: &str, frame| Location::Disk(path.into()).at_frame(frame).to_string();
+        assert_eq!(at("take#2/v#1.####.exr", 37), "take#2/v#1.0037.exr");
+        assert_eq!(at("a.#.exr", 120), "a.120.exr");
+        assert_eq!(at("take#2/a.exr", 1), "take#2/a.exr");
+    }
+}

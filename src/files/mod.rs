@@ -1,0 +1,11 @@
+//! Everything that touches the disk: tracked reads, text decoding, images and EXR in, safe writes out.
+
+pub mod input;
+mod location;
+pub mod output;
+mod store;
+mod text;
+
+pub use location::Location;
+pub use store::{Blob, Files, Loaded, Reader};
+pub use text::decode_text;

@@ -1,0 +1,1 @@
+//! Frames out: encoders, and writes that never leave a partial file.

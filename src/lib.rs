@@ -1,0 +1,11 @@
+//! Shadetree: a node-graph shading compositor for non-photorealistic pictures.
+
+mod buffer;
+mod diagnostic;
+mod files;
+mod filter;
+mod raster;
+mod scene;
+mod syntax;
+
+pub use diagnostic::{Diagnostic, Report, Severity};

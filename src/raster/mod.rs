@@ -1,0 +1,1 @@
+//! Visibility, passes, shadows and rays.

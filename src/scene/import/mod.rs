@@ -1,0 +1,1 @@
+//! Model files: glTF, OBJ, PLY and STL.
