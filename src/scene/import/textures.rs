@@ -1,0 +1,212 @@
+//! Materials' textures. A reader drafts its materials with the pictures that they ask for; each picture
+//! is then decoded once for each use, in parallel. One that cannot be read is a warning.
+
+use crate::buffer::{ContentHash, Image, Size, Texture, Wrap, color::srgb_to_linear};
+use crate::diagnostic::Result;
+use crate::files::input::{Encoding, decode_image};
+use crate::files::{Blob, Location, Reader};
+use crate::scene::{AlphaMode, Map, Material, Property};
+use glam::{Affine2, Vec3, Vec4};
+use rayon::prelude::*;
+use std::{collections::HashMap, sync::Arc};
+
+/// Few looks read the maps of properties, and at 4K each would take 350 MB.
+const LARGEST_PROPERTY_MAP: usize = 1024;
+
+/// An image file's bytes.
+#[derive(Clone)]
+pub(super) struct Picture {
+    pub name: String,
+    pub blob: Blob,
+}
+
+impl Picture {
+    pub fn read(reader: &Reader<'_>, from: &Location, path: &str) -> Result<Self> {
+        let location = find_file(reader, from, path);
+        Ok(Self { name: location.to_string(), blob: reader.bytes(&location)? })
+    }
+
+    fn decode(&self, encoding: Encoding) -> Result<Image> {
+        decode_image(&self.blob.bytes, &self.name, encoding)
+    }
+}
+
+/// Where the path is wrong, as one from another machine is, looks for the bare name near `from`.
+pub(super) fn find_file(reader: &Reader<'_>, from: &Location, path: &str) -> Location {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    let places = [path.to_owned(), name.to_owned(), format!("textures/{name}")];
+    let mut found = places.iter().map(|path| reader.find(from, path));
+    found.find(|location| reader.exists(location)).unwrap_or_else(|| from.beside(path))
+}
+
+#[derive(Clone)]
+pub(super) struct MapRequest {
+    pub picture: Picture,
+    pub uv_set: usize,
+    pub transform: Affine2,
+    pub wrap: [Wrap; 2],
+}
+
+/// What a material uses a picture for.
+pub(super) enum Slot {
+    /// With a factor that replaces the material's, and a picture that replaces the alpha.
+    Color {
+        factor: Option<Vec4>,
+        cut_out: Option<Picture>,
+    },
+    /// The alpha of a plain colour.
+    Coverage,
+    /// With its strength.
+    Normal(f32),
+    /// MTL has one keyword for both. Only a normal map is used.
+    NormalOrHeight(f32),
+    /// A property, from one channel.
+    Number(&'static str, usize),
+    Emissive,
+}
+
+pub(super) struct Draft {
+    pub material: Material,
+    pub maps: Vec<(Slot, MapRequest)>,
+}
+
+impl Draft {
+    pub fn new(material: Material) -> Self {
+        Self { material, maps: Vec::new() }
+    }
+
+    pub fn set_property(&mut self, name: &str, value: Option<Vec3>) {
+        let property = value.map(|value| (name.to_owned(), Property { factor: value.extend(1.0), map: None }));
+        self.material.properties.extend(property);
+    }
+}
+
+pub(super) fn finish_materials(reader: &Reader<'_>, drafts: Vec<Draft>) -> Vec<Material> {
+    let mut jobs = Vec::new();
+    let mut job_indices = HashMap::new();
+    let mut uses = Vec::new();
+    for (index, draft) in drafts.iter().enumerate() {
+        let opaque = draft.material.alpha_mode == AlphaMode::Opaque;
+        for (slot, request) in &draft.maps {
+            let job = *job_indices.entry(slot.key(&request.picture, opaque)).or_insert_with(|| {
+                jobs.push((slot, &request.picture, opaque));
+                jobs.len() - 1
+            });
+            uses.push((index, slot, request, job));
+        }
+    }
+    let decoded: Vec<Result<_>> = jobs
+        .into_par_iter()
+        .map(|(slot, picture, opaque)| Ok(slot.image(picture, opaque)?.map(|image| Arc::new(Texture::new(image)))))
+        .collect();
+    let mut materials: Vec<_> = drafts.iter().map(|draft| draft.material.clone()).collect();
+    for (index, slot, &MapRequest { uv_set, transform, wrap, .. }, job) in uses {
+        if let Some(texture) = or_warn(reader, decoded[job].clone()).flatten() {
+            slot.fill(&mut materials[index], Map { texture, uv_set, transform, wrap });
+        }
+    }
+    materials
+}
+
+/// Turns errors into warnings.
+pub(super) fn or_warn<T>(reader: &Reader<'_>, result: Result<T>) -> Option<T> {
+    result.map_err(|report| report.diagnostics().iter().for_each(|error| reader.warn(error.clone()))).ok()
+}
+
+impl Slot {
+    /// The same wherever [`Slot::image`] is.
+    fn key(&self, picture: &Picture, opaque: bool) -> ContentHash {
+        let detail = match self {
+            Slot::Color { cut_out, .. } => (usize::from(opaque), cut_out.as_ref().map(|picture| picture.blob.hash)),
+            Slot::Number(_, channel) => (*channel, None),
+            _ => (0, None),
+        };
+        ContentHash::of((picture.blob.hash, std::mem::discriminant(self), detail))
+    }
+
+    fn image(&self, picture: &Picture, opaque: bool) -> Result<Option<Image>> {
+        let data = || picture.decode(Encoding::Data);
+        Ok(Some(match self {
+            Slot::Color { cut_out: Some(mask), .. } => masked(opaque_color(picture)?, &coverage(mask)?),
+            Slot::Color { .. } if opaque => opaque_color(picture)?,
+            Slot::Color { .. } => picture.decode(Encoding::Color)?,
+            Slot::Coverage => coverage(picture)?,
+            Slot::Normal(_) => data()?,
+            Slot::NormalOrHeight(_) => return Ok(Some(data()?).filter(is_normal_map)),
+            Slot::Number(_, channel) => recolored(reduced(data()?), |pixel| Vec3::splat(pixel[*channel]).extend(1.0)),
+            Slot::Emissive => reduced(opaque_color(picture)?),
+        }))
+    }
+
+    fn fill(&self, material: &mut Material, map: Map) {
+        let name = match *self {
+            Slot::Color { factor, .. } => {
+                return material.color = Property { factor: factor.unwrap_or(material.color.factor), map: Some(map) };
+            }
+            Slot::Coverage => return material.color.map = Some(map),
+            Slot::Normal(strength) | Slot::NormalOrHeight(strength) => {
+                return material.normal_map = Some((map, strength));
+            }
+            Slot::Number(name, _) => name,
+            Slot::Emissive => "emissive",
+        };
+        material.properties.entry(name.to_owned()).or_insert(Property { factor: Vec4::ONE, map: None }).map = Some(map);
+    }
+}
+
+fn recolored(mut image: Image, change: impl Fn(Vec4) -> Vec4 + Sync) -> Image {
+    image.pixels.par_iter_mut().for_each(|pixel| *pixel = change(*pixel));
+    image
+}
+
+fn has_alpha(image: &Image) -> bool {
+    image.pixels.iter().any(|pixel| pixel.w < 1.0)
+}
+
+/// The colours with no regard to alpha. Premultiplying loses those of clear texels, so they are read as data.
+fn opaque_color(picture: &Picture) -> Result<Image> {
+    match Some(picture.decode(Encoding::Color)?).filter(|image| !has_alpha(image)) {
+        Some(image) => Ok(image),
+        None => {
+            Ok(recolored(picture.decode(Encoding::Data)?, |pixel| pixel.truncate().map(srgb_to_linear).extend(1.0)))
+        }
+    }
+}
+
+/// White, with the picture's alpha; or with its grey as alpha, if it has none.
+fn coverage(picture: &Picture) -> Result<Image> {
+    let image = picture.decode(Encoding::Data)?;
+    let channel = if has_alpha(&image) { 3 } else { 0 };
+    Ok(recolored(image, |pixel| Vec4::splat(pixel[channel])))
+}
+
+/// The product, at the larger of the two sizes.
+fn masked(color: Image, mask: &Image) -> Image {
+    let size = if mask.pixels.len() > color.pixels.len() { mask.size } else { color.size };
+    let texel = |image: &Image, index: usize| {
+        let (x, y) = (index % size.width, index / size.width);
+        image.pixels[y * image.size.height / size.height * image.size.width + x * image.size.width / size.width]
+    };
+    let pixels = (0..size.width * size.height).into_par_iter().map(|index| texel(&color, index) * texel(mask, index));
+    Image { size, pixels: pixels.collect() }
+}
+
+/// Normals point out of the surface, so they are mostly blue; heights are grey.
+fn is_normal_map(image: &Image) -> bool {
+    let blue = image.pixels.iter().filter(|pixel| pixel.z > 0.1 + (pixel.x + pixel.y) * 0.5);
+    blue.count() * 2 > image.pixels.len()
+}
+
+/// Averages blocks of texels, so that no side is longer than [`LARGEST_PROPERTY_MAP`].
+fn reduced(image: Image) -> Image {
+    let Size { width, height } = image.size;
+    let size = Size::new(width.min(LARGEST_PROPERTY_MAP), height.min(LARGEST_PROPERTY_MAP));
+    let block = |index: usize, from: usize, to: usize| index * from / to..(index + 1) * from / to;
+    let pixels = (0..size.width * size.height).into_par_iter().map(|index| {
+        let (columns, rows) =
+            (block(index % size.width, width, size.width), block(index / size.width, height, size.height));
+        let count = (columns.len() * rows.len()) as f32;
+        rows.flat_map(|y| &image.pixels[y * width..][columns.clone()]).sum::<Vec4>() / count
+    });
+    Image { size, pixels: pixels.collect() }
+}
