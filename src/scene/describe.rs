@@ -1,0 +1,74 @@
+//! What `shadetree info` says of a scene.
+
+use super::rig::Beam;
+use super::{Bounds, LightKind, Scene};
+use glam::Vec3;
+use std::collections::HashMap;
+
+const MOST_OBJECTS: usize = 60;
+const USUAL_FPS: f32 = 24.0;
+
+impl Scene {
+    pub fn describe(&self) -> String {
+        let objects = self.object_lines();
+        let triangles: usize = self.rest.parts.iter().map(|part| part.mesh.triangles.len()).sum();
+        let mut lines: Vec<String> = self.stage.doc.lines().map(str::to_owned).collect();
+        lines.push(format!("objects: {}, with {triangles} triangles", objects.len()));
+        lines.extend(objects.iter().take(MOST_OBJECTS).cloned());
+        if objects.len() > MOST_OBJECTS {
+            lines.push(format!("  and {} more", objects.len() - MOST_OBJECTS));
+        }
+        let mut cameras: Vec<String> = self.camera_names().into_iter().map(str::to_owned).collect();
+        cameras[0].push_str(" (default)");
+        let clip = |(name, seconds): (&str, f32)| format!("{name} ({} frames)", (seconds * USUAL_FPS).round());
+        lines.extend([
+            listing("materials", self.rest.materials.iter().map(|material| material.name.clone()).collect()),
+            listing("cameras", cameras),
+            listing("lights", self.light_names()),
+            listing(&format!("clips, at {USUAL_FPS} frames a second"), self.clips().into_iter().map(clip).collect()),
+            format!("subject: {}", extent(self.subject)),
+            format!("bounds: {}", extent(self.rest.bounds())),
+        ]);
+        lines.join("\n") + "\n"
+    }
+
+    fn object_lines(&self) -> Vec<String> {
+        let mut triangles: HashMap<u32, usize> = HashMap::new();
+        self.rest.parts.iter().for_each(|part| *triangles.entry(part.id).or_default() += part.mesh.triangles.len());
+        let width = self.rest.parts.iter().map(|part| part.name.chars().count()).max().unwrap_or(0).min(40);
+        let lines = self.rest.parts.iter().filter_map(|part| {
+            let (count, role) = (triangles.remove(&part.id)?, if part.backdrop { "  backdrop" } else { "" });
+            Some(format!("  {:width$}  id {:<8}  {count:>7} triangles{role}", part.name, part.id))
+        });
+        lines.collect()
+    }
+
+    fn light_names(&self) -> Vec<String> {
+        let own = self.stage.lights.iter().map(|(name, rig)| match rig.beam {
+            Beam::Directional => format!("{name} (directional)"),
+            Beam::Point => format!("{name} (point)"),
+            Beam::Spot { .. } => format!("{name} (spot)"),
+        });
+        let models = self.rest_fixtures.lights.iter().map(|light| match light.kind {
+            LightKind::Directional => "directional".to_owned(),
+            LightKind::Point => "point".to_owned(),
+            LightKind::Spot { .. } => "spot".to_owned(),
+        });
+        let names = [own.collect::<Vec<_>>(), models.collect()].into_iter().find(|names| !names.is_empty());
+        names.unwrap_or_else(|| vec!["the built-in key light".to_owned()])
+    }
+}
+
+fn listing(title: &str, names: Vec<String>) -> String {
+    format!("{title}: {}", if names.is_empty() { "none".to_owned() } else { names.join(", ") })
+}
+
+/// To about four figures of the box's size.
+fn extent(bounds: Bounds) -> String {
+    if bounds.is_empty() {
+        return "empty".to_owned();
+    }
+    let decimals = (3.0 - libm::log10f(bounds.diagonal()).floor()).clamp(0.0, 9.0) as usize;
+    let point = |point: Vec3| point.to_array().map(|value| format!("{value:.decimals$}")).join(", ");
+    format!("({}) to ({})", point(bounds.min), point(bounds.max))
+}

@@ -1,0 +1,105 @@
+//! Objects: shapes, models, and groups of them.
+
+use super::{SceneFile, each_entry, vector_track};
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::scene::import::{is_model, load_model};
+use crate::scene::keys::Track;
+use crate::scene::shapes::{Build, SHAPES, coordinate, one_or_each};
+use crate::scene::stage::{Body, Object, Transform};
+use crate::syntax::{Entry, Fields, Item};
+use glam::Vec3;
+use std::sync::Arc;
+
+/// Copies of a model count each time, since each is placed in memory.
+const MOST_TRIANGLES: usize = 20_000_000;
+
+/// What a group hands down to its objects.
+#[derive(Clone, Default)]
+pub(super) struct Parent {
+    name: String,
+    transforms: Vec<Transform>,
+    material: Option<usize>,
+    backdrop: Option<bool>,
+    casts_shadow: Option<bool>,
+}
+
+#[derive(Clone, Copy)]
+enum ObjectKind {
+    Shape(Build),
+    Model,
+    Group,
+}
+
+impl SceneFile<'_> {
+    pub(super) fn objects(&mut self, item: &Item, parent: &Parent) -> Result<()> {
+        each_entry(item, |entry| self.object(entry, parent)).map(drop)
+    }
+
+    fn object(&mut self, entry: &Entry, parent: &Parent) -> Result<()> {
+        if self.triangles > MOST_TRIANGLES {
+            return Ok(());
+        }
+        let shapes = SHAPES.into_iter().map(|(name, build)| (name, ObjectKind::Shape(build)));
+        let kinds: Vec<_> = shapes.chain([("Model", ObjectKind::Model), ("Group", ObjectKind::Group)]).collect();
+        let kind = entry.value.choice("shape", &kinds)?;
+        let mut fields = entry.value.fields()?;
+        let mut own = self.inherit(&entry.key, &mut fields, parent);
+        let body = match kind {
+            ObjectKind::Shape(build) => {
+                own.backdrop = own.backdrop.or(Some(entry.value.name() == Some("Plane")));
+                let material = own.material.unwrap_or_else(|| self.default_material());
+                Some(Body::Shape { mesh: Arc::new(build(&mut fields)), material })
+            }
+            ObjectKind::Model => self.model(&mut fields, own.material),
+            ObjectKind::Group => fields.required("objects", |item| self.objects(item, &own)).and(None),
+        };
+        self.triangles += body.as_ref().map_or(0, Body::triangles);
+        if body.is_some() && self.triangles > MOST_TRIANGLES {
+            let message = format!("with `{}`, the scene has more than {MOST_TRIANGLES} triangles", own.name);
+            let error = Diagnostic::error(message).at(&entry.key_span);
+            fields.errors.push(error.with_hint("lower `segments`, or use fewer or lighter models"));
+        }
+        let Parent { name, transforms, backdrop, casts_shadow, .. } = own;
+        let casts_shadow = casts_shadow.unwrap_or(true);
+        self.stage.objects.extend(body.map(|body| Object { name, transforms, body, backdrop, casts_shadow }));
+        fields.finish()
+    }
+
+    /// Reads the fields that every object has, over those of its group.
+    fn inherit(&mut self, name: &str, fields: &mut Fields<'_>, parent: &Parent) -> Parent {
+        let scale = |item: &Item| one_or_each(item, coordinate).map(Vec3::from);
+        let transform = Transform {
+            position: vector_track(fields, "position").unwrap_or(Track::fixed(Vec3::ZERO)),
+            rotation: vector_track(fields, "rotation").unwrap_or(Track::fixed(Vec3::ZERO)),
+            scale: fields.optional("scale", |item| Track::read(item, scale)).unwrap_or(Track::fixed(Vec3::ONE)),
+        };
+        Parent {
+            name: if parent.name.is_empty() { name.to_owned() } else { format!("{}/{name}", parent.name) },
+            transforms: parent.transforms.iter().cloned().chain([transform]).collect(),
+            material: fields.optional("material", |item| self.material_of(item, name)).or(parent.material),
+            backdrop: fields.optional("backdrop", Item::bool).or(parent.backdrop),
+            casts_shadow: fields.optional("casts_shadow", Item::bool).or(parent.casts_shadow),
+        }
+    }
+
+    fn model(&mut self, fields: &mut Fields<'_>, material: Option<usize>) -> Option<Body> {
+        let model = fields.required("path", |item| {
+            let location = self.reader.find(self.location, item.text()?);
+            if !is_model(&location) {
+                let error = Diagnostic::error(format!("{location} is not a model")).at(&item.span);
+                return error.with_hint("a model is a .gltf, .glb, .obj, .ply or .stl file").into();
+            }
+            load_model(self.reader, &location).map_err(|errors| errors.at(&item.span))
+        });
+        let clip = fields.optional("clip", |item| {
+            let name = item.text()?;
+            let Some(model) = &model else { return Ok(0) };
+            let names = model.value.clips().iter().map(|clip| clip.name.as_str());
+            names.clone().position(|known| known == name).ok_or_else(|| {
+                let error = Diagnostic::error(format!("this model has no clip `{name}`")).at(&item.span);
+                error.with_hint(did_you_mean(name, names, "its clips are")).into()
+            })
+        });
+        Some(self.stage.model_body(model?, clip.unwrap_or(0), material))
+    }
+}

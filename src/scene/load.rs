@@ -1,0 +1,185 @@
+//! A loaded scene, and the shot of it that a render asks for.
+
+use super::framing::{self, Fit, View};
+use super::import::{is_model, load_model};
+use super::lighting::{key_light, leveled};
+use super::pose::{Fixtures, Moment};
+use super::rig::CameraRig;
+use super::stage::{Object, Stage};
+use super::{Bounds, Camera, Geometry, Light, Part, Shot, file, parts};
+use crate::buffer::ContentHash;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::files::{Loaded, Location, Reader};
+use glam::{Quat, Vec3};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Beyond this, squared distances are no longer finite.
+const FARTHEST_VERTEX: f32 = 1e18;
+const MOST_FRAMINGS: usize = 16;
+
+pub struct Scene {
+    pub(super) stage: Stage,
+    pub(super) rest: Arc<Geometry>,
+    /// Each object's parts.
+    pub(super) ranges: Vec<Range<usize>>,
+    /// The objects that need a look in every frame: models, and whatever has keys.
+    pub(super) lively: Vec<usize>,
+    pub(super) subject: Bounds,
+    pub(super) rest_fixtures: Fixtures,
+    built_in_cameras: [(String, CameraRig); 3],
+    /// Framing looks at every vertex over a whole clip, so the last few are kept.
+    framings: Mutex<Vec<(ContentHash, Camera)>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShotRequest {
+    pub frame: i32,
+    pub fps: f32,
+    /// The frame's width over its height.
+    pub aspect: f32,
+    pub camera: Option<String>,
+    pub clip: Option<String>,
+}
+
+/// Loads a `.ron` scene or a bare model.
+pub fn load_scene(reader: &Reader<'_>, location: &Location) -> Result<Loaded<Scene>> {
+    reader.memo(location, |reader| {
+        let stage = match location.extension().as_str() {
+            _ if is_model(location) => Stage::of_model(load_model(reader, location)?),
+            "ron" => file::read(reader, location)?,
+            _ => {
+                let error = Diagnostic::error(format!("{location} is neither a scene nor a model"));
+                return error.with_hint("give a .ron, .gltf, .glb, .obj, .ply or .stl file").into();
+            }
+        };
+        let scene = Scene::new(stage);
+        let in_range =
+            |part: &&Part| part.positions.iter().all(|at| at.abs().cmple(Vec3::splat(FARTHEST_VERTEX)).all());
+        if let Some(part) = scene.rest.parts.iter().find(|part| !in_range(part)) {
+            let error = Diagnostic::error(format!("`{}` in {location} is too large or too far away", part.name));
+            return error.with_hint("look at its scale and position, and at those of its groups").into();
+        }
+        Ok(scene)
+    })
+}
+
+impl Scene {
+    fn new(mut stage: Stage) -> Self {
+        let (mut parts, mut ranges, mut rest_hash) = (Vec::new(), Vec::new(), ContentHash::default());
+        let mut rest_fixtures = Fixtures::default();
+        for (object, own) in stage.objects.iter().zip(parts::at_rest(&stage.objects)) {
+            rest_hash = rest_hash.and(parts::rest_hash(object, &own));
+            ranges.push(parts.len()..parts.len() + own.len());
+            parts.extend(own);
+            if let Some(body) = object.model() {
+                rest_fixtures.add(object, &body.rest, object.rest_placement());
+            }
+        }
+        let is_lively = |object: &Object| object.model().is_some() || object.key_frames().next().is_some();
+        let materials = std::mem::take(&mut stage.materials).into();
+        let rest = Geometry { parts, materials, hash: rest_hash.and(stage.material_hash), rest_hash };
+        Self {
+            lively: (0..stage.objects.len()).filter(|&index| is_lively(&stage.objects[index])).collect(),
+            subject: subject(&rest),
+            rest: Arc::new(rest),
+            stage,
+            ranges,
+            rest_fixtures,
+            built_in_cameras: CameraRig::built_in(),
+            framings: Mutex::default(),
+        }
+    }
+
+    pub fn shot(&self, request: &ShotRequest) -> Result<Shot> {
+        let clip = request.clip.as_deref();
+        if let Some(name) = clip {
+            known("clip", name, self.clips().into_iter().map(|(name, _)| name).collect())?;
+        }
+        let cameras = self.camera_names();
+        let name = request.camera.as_deref().unwrap_or(cameras[0]);
+        known("camera", name, cameras)?;
+
+        let moment = Moment { frame: request.frame as f32, fps: request.fps, clip };
+        let (geometry, fixtures) = self.pose(moment);
+        let (camera, view) = self.camera(name, moment, request.aspect, &fixtures);
+        let lights = self.lights(moment.frame, view, &fixtures);
+        Ok(Shot { geometry, camera, lights, subject: self.subject })
+    }
+
+    /// The default comes first.
+    pub(super) fn camera_names(&self) -> Vec<&str> {
+        let own = self.stage.cameras.iter().map(|camera| &*camera.0);
+        let mut names: Vec<&str> = own.chain(self.rest_fixtures.cameras.iter().map(|camera| &*camera.0)).collect();
+        for (name, _) in &self.built_in_cameras {
+            if !names.contains(&name.as_str()) {
+                names.push(name);
+            }
+        }
+        names
+    }
+
+    /// Each clip's name and length in seconds.
+    pub(super) fn clips(&self) -> Vec<(&str, f32)> {
+        let mut clips: Vec<(&str, f32)> = Vec::new();
+        for clip in self.stage.objects.iter().filter_map(Object::model).flat_map(|body| body.model.value.clips()) {
+            if clips.iter().all(|(name, _)| *name != clip.name) {
+                clips.push((&clip.name, clip.duration));
+            }
+        }
+        clips
+    }
+
+    /// The camera, and the rotation that a key light goes by: fixed in the world, but carried round by a turntable.
+    fn camera(&self, name: &str, moment: Moment<'_>, aspect: f32, fixtures: &Fixtures) -> (Camera, Quat) {
+        let own = self.stage.cameras.iter().find(|camera| camera.0 == name);
+        if own.is_none()
+            && let Some(index) = fixtures.cameras.iter().position(|camera| camera.0 == name)
+        {
+            return (fixtures.cameras[index].1, self.rest_fixtures.cameras[index].1.rotation);
+        }
+        let built_in = self.built_in_cameras.iter().find(|camera| camera.0 == name);
+        let (_, rig) = own.or(built_in).unwrap_or(&self.built_in_cameras[0]);
+        let fit = if own.is_none() && name == framing::FRONT { Fit::Height } else { Fit::Whole(aspect) };
+        let at = |frame| rig.at(frame, self.subject, fit, |view| self.framed(view, moment));
+        (at(moment.frame), rig.spin(moment.frame) * at(0.0).rotation)
+    }
+
+    fn framed(&self, view: View, moment: Moment<'_>) -> Camera {
+        let key = ContentHash::of(moment.clip).and_debug(&(view, moment.fps));
+        let framings = || self.framings.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, camera)) = framings().iter().find(|known| known.0 == key) {
+            return camera;
+        }
+        let camera = framing::frame(&self.subject_over_time(moment.fps, moment.clip), self.subject, view);
+        let mut framings = framings();
+        framings.insert(0, (key, camera));
+        framings.truncate(MOST_FRAMINGS);
+        camera
+    }
+
+    fn lights(&self, frame: f32, view: Quat, fixtures: &Fixtures) -> Vec<Light> {
+        if !self.stage.lights.is_empty() {
+            return self.stage.lights.iter().map(|(_, rig)| rig.at(frame, self.subject, view)).collect();
+        }
+        leveled(&fixtures.lights, &self.rest_fixtures.lights, self.subject)
+            .unwrap_or_else(|| vec![key_light(view, self.subject)])
+    }
+}
+
+/// All that is not backdrop; else all there is; else a unit box, so that there is always a scale.
+fn subject(rest: &Geometry) -> Bounds {
+    let subject =
+        rest.parts.iter().filter(|part| !part.backdrop).fold(Bounds::EMPTY, |all, part| all.union(part.bounds));
+    let center = rest.bounds().center();
+    let unit = Bounds { min: center - 0.5, max: center + 0.5 };
+    [subject, rest.bounds()].into_iter().find(|bounds| bounds.diagonal() > 0.0).unwrap_or(unit)
+}
+
+fn known(what: &str, name: &str, names: Vec<&str>) -> Result<()> {
+    if names.contains(&name) {
+        return Ok(());
+    }
+    let hint = did_you_mean(name, names, &format!("its {what}s are"));
+    Diagnostic::error(format!("the scene has no {what} `{name}`")).with_hint(hint).into()
+}

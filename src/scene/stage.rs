@@ -1,0 +1,142 @@
+//! What a scene file or a bare model says, before anything is posed.
+
+use super::import::{Model, Pose};
+use super::keys::Track;
+use super::rig::{CameraRig, LightRig};
+use super::{Material, Mesh};
+use crate::buffer::ContentHash;
+use crate::files::Loaded;
+use glam::{Affine3A, Quat, Vec3, Vec4};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(super) struct Stage {
+    pub doc: String,
+    pub objects: Vec<Object>,
+    pub materials: Vec<Material>,
+    pub material_hash: ContentHash,
+    /// Where the materials of each model start.
+    pub model_materials: BTreeMap<ContentHash, usize>,
+    /// The materials whose colour is keyed.
+    pub tints: Vec<(usize, Tint)>,
+    pub cameras: Vec<(String, CameraRig)>,
+    pub lights: Vec<(String, LightRig)>,
+}
+
+pub(super) struct Object {
+    /// With its groups, as `group/name`. A bare model has none.
+    pub name: String,
+    /// Its groups' and its own, from the outside in.
+    pub transforms: Vec<Transform>,
+    pub body: Body,
+    /// `None` leaves it to a model's own shape.
+    pub backdrop: Option<bool>,
+    pub casts_shadow: bool,
+}
+
+pub(super) enum Body {
+    Shape { mesh: Arc<Mesh>, material: usize },
+    Model(ModelBody),
+}
+
+pub(super) struct ModelBody {
+    pub model: Loaded<Model>,
+    pub rest: Pose,
+    /// The clip that plays unless another is asked for.
+    pub clip: usize,
+    /// The stage's material for each of the model's.
+    pub materials: Vec<usize>,
+}
+
+pub(super) struct Tint {
+    pub color: Track<Vec4>,
+    pub opacity: Track<f32>,
+}
+
+#[derive(Clone)]
+pub(super) struct Transform {
+    pub position: Track<Vec3>,
+    pub rotation: Track<Vec3>,
+    pub scale: Track<Vec3>,
+}
+
+impl Stage {
+    pub fn of_model(model: Loaded<Model>) -> Self {
+        let mut stage = Self::default();
+        let body = stage.model_body(model, 0, None);
+        let object = Object { name: String::new(), transforms: Vec::new(), body, backdrop: None, casts_shadow: true };
+        Self { objects: vec![object], ..stage }
+    }
+
+    /// Takes in the model's materials, unless `material` replaces them or another copy has brought them.
+    pub fn model_body(&mut self, model: Loaded<Model>, clip: usize, material: Option<usize>) -> Body {
+        let (first, count) = (self.materials.len(), model.value.materials.len());
+        let materials = material.map(|material| vec![material; count]).unwrap_or_else(|| {
+            let start = *self.model_materials.entry(model.hash).or_insert(first);
+            if start == first {
+                self.materials.extend(model.value.materials.iter().cloned());
+                self.material_hash = self.material_hash.and(model.hash);
+            }
+            (start..start + count).collect()
+        });
+        Body::Model(ModelBody { rest: model.value.pose(None, 0.0), model, clip, materials })
+    }
+}
+
+impl Body {
+    pub fn triangles(&self) -> usize {
+        match self {
+            Body::Shape { mesh, .. } => mesh.triangles.len(),
+            Body::Model(body) => body.rest.parts.iter().map(|part| part.mesh.triangles.len()).sum(),
+        }
+    }
+}
+
+impl Object {
+    pub fn model(&self) -> Option<&ModelBody> {
+        match &self.body {
+            Body::Model(model) => Some(model),
+            Body::Shape { .. } => None,
+        }
+    }
+
+    /// The name of something in this object's model.
+    pub fn name_of(&self, inner: &str) -> String {
+        if self.name.is_empty() { inner.to_owned() } else { format!("{}/{inner}", self.name) }
+    }
+
+    pub fn placement(&self, frame: f32) -> Affine3A {
+        self.place(frame, |scale| scale.at(frame))
+    }
+
+    /// As at frame 0, but at its largest, so that what grows from nothing has a surface to scatter on.
+    pub fn rest_placement(&self) -> Affine3A {
+        let volume = |scale: &Vec3| scale.element_product().abs();
+        self.place(0.0, |scale| scale.values().max_by(|a, b| volume(a).total_cmp(&volume(b))).unwrap_or(Vec3::ONE))
+    }
+
+    fn place(&self, frame: f32, scale: impl Fn(&Track<Vec3>) -> Vec3) -> Affine3A {
+        self.transforms.iter().fold(Affine3A::IDENTITY, |outer, own| {
+            let rotation = euler_rotation(own.rotation.at(frame));
+            outer * Affine3A::from_scale_rotation_translation(scale(&own.scale), rotation, own.position.at(frame))
+        })
+    }
+
+    pub fn key_frames(&self) -> impl Iterator<Item = f32> {
+        self.transforms.iter().flat_map(|own| [&own.position, &own.rotation, &own.scale]).flat_map(Track::key_frames)
+    }
+}
+
+impl Tint {
+    pub fn at(&self, frame: f32) -> Vec4 {
+        let color = self.color.at(frame).max(Vec4::ZERO);
+        color.with_w(color.w.min(1.0)) * self.opacity.at(frame).clamp(0.0, 1.0)
+    }
+}
+
+/// About X, then Y, then Z, in degrees.
+pub(super) fn euler_rotation(degrees: Vec3) -> Quat {
+    let [x, y, z] = degrees.to_array().map(|angle| (angle % 360.0).to_radians());
+    Quat::from_rotation_z(z) * Quat::from_rotation_y(y) * Quat::from_rotation_x(x)
+}
