@@ -1,1 +1,21 @@
 //! Visibility, passes, shadows and rays.
+//!
+//! [`render_passes`] bins a shot's triangles into tiles, finds the nearest one at each sample, and
+//! shades the result in spans. [`shade_points`] fills the same spans from any points on the surface.
+//! What is costly to build ([`Shadows`], [`Tracer`], [`Curvature`]) is handed in on a [`Stage`].
+
+mod curvature;
+mod facet;
+mod frame;
+mod rays;
+mod shade;
+mod shadow;
+mod stage;
+mod visibility;
+
+pub use curvature::{Curvature, Principal};
+pub use frame::render_passes;
+pub use rays::{Bounce, Hit, Tracer};
+pub use shade::{Normals, shade_points};
+pub use shadow::{Shadows, light_shadow};
+pub use stage::{Needs, Stage, Wanted};

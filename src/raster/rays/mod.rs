@@ -1,0 +1,159 @@
+//! Rays against a shot's triangles: hits, mirrors, glass, shadows and occlusion.
+
+mod bounce;
+mod occlusion;
+mod shadow;
+
+pub use bounce::Bounce;
+pub use occlusion::OcclusionGrid;
+
+use super::facet::{Facet, Footprint, blend};
+use crate::scene::{AlphaMode, Bounds, Geometry, Part, SurfacePoint};
+use glam::{Vec2, Vec3, Vec3A};
+use obvhs::bvh2::{Bvh2, builder::build_bvh2};
+use obvhs::ray::{Ray, RayHit};
+use obvhs::{BvhBuildParams, aabb::Aabb};
+use std::sync::Arc;
+
+/// Triangles are this much larger, in their own weights, so that no ray slips between two.
+const EDGE_SLACK: f32 = 2e-5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hit {
+    pub point: SurfacePoint,
+    pub distance: f32,
+    pub from_behind: bool,
+}
+
+struct Triangle {
+    corner: Vec3,
+    edges: [Vec3; 2],
+    part: u32,
+    index: u32,
+    has_holes: bool,
+}
+
+pub struct Tracer {
+    geometry: Arc<Geometry>,
+    tree: Bvh2,
+    /// In the order of the tree's leaves.
+    triangles: Vec<Triangle>,
+    /// Surfaces closer than this count as touching.
+    tolerance: f32,
+}
+
+impl Tracer {
+    pub fn build(geometry: &Arc<Geometry>) -> Self {
+        let (mut sources, mut boxes) = (Vec::new(), Vec::new());
+        for (part_index, part) in geometry.parts.iter().enumerate() {
+            for (index, vertices) in part.mesh.triangles.iter().enumerate() {
+                let [a, b, c] = vertices.map(|vertex| Vec3A::from(part.positions[vertex as usize]));
+                let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+                let padding = (high - low) * EDGE_SLACK;
+                sources.push([part_index as u32, index as u32]);
+                boxes.push(Aabb::new(low - padding, high + padding));
+            }
+        }
+        let tree = match boxes.is_empty() {
+            true => Bvh2::default(),
+            false => build_bvh2(&boxes, BvhBuildParams::very_fast_build(), &mut Default::default()),
+        };
+        let triangle = |&source: &u32| {
+            let [part, index] = sources[source as usize];
+            let Facet { positions: [a, b, c], material, .. } = Facet::new(geometry, part, index);
+            Triangle {
+                corner: a,
+                edges: [b - a, c - a],
+                part,
+                index,
+                has_holes: material.alpha_mode != AlphaMode::Opaque,
+            }
+        };
+        let triangles = tree.primitive_indices.iter().map(triangle).collect();
+        let subject = geometry.parts.iter().filter(|part| !part.backdrop).map(|part| part.bounds);
+        let tolerance = subject.fold(Bounds::EMPTY, Bounds::union).diagonal() * 1e-5;
+        Self { geometry: Arc::clone(geometry), tree, triangles, tolerance }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tree.nodes[..])
+            + size_of_val(&self.tree.primitive_indices[..])
+            + size_of_val(&self.triangles[..])
+    }
+
+    /// The first surface along a unit `direction`, from either side.
+    pub fn nearest(&self, origin: Vec3, direction: Vec3) -> Option<Hit> {
+        self.nearest_where(origin, direction, f32::INFINITY, |_| true)
+    }
+
+    /// Whether anything that casts shadows lies within `distance` along a unit `direction`.
+    pub fn occluded(&self, origin: Vec3, direction: Vec3, distance: f32) -> bool {
+        ray(origin, direction, distance).is_some_and(|ray| {
+            !self.tree.ray_traverse_miss(ray, |ray, leaf| {
+                self.intersect(ray, leaf, |part| part.casts_shadow).map_or(f32::INFINITY, |hit| hit.distance)
+            })
+        })
+    }
+
+    fn nearest_where(&self, origin: Vec3, direction: Vec3, within: f32, counts: impl Fn(&Part) -> bool) -> Option<Hit> {
+        let mut nearest = None;
+        self.tree.ray_traverse(ray(origin, direction, within)?, &mut RayHit::none(), |ray, leaf| {
+            let Some(hit) = self.intersect(ray, leaf, &counts) else { return f32::INFINITY };
+            nearest = Some(hit);
+            hit.distance
+        });
+        nearest
+    }
+
+    #[inline(always)]
+    fn intersect(&self, ray: &Ray, leaf: usize, counts: impl Fn(&Part) -> bool) -> Option<Hit> {
+        let triangle = &self.triangles[leaf];
+        let [first, second] = triangle.edges.map(Vec3A::from);
+        let (normal, to_corner) = (first.cross(second), Vec3A::from(triangle.corner) - ray.origin);
+        let (inverse, swept) = (1.0 / normal.dot(ray.direction), ray.direction.cross(to_corner));
+        let weights = Vec2::new(swept.dot(second), -swept.dot(first)) * -inverse;
+        let distance = normal.dot(to_corner) * inverse;
+        let is_inside = (weights.min_element() >= -EDGE_SLACK) & (weights.x + weights.y <= 1.0 + EDGE_SLACK);
+        if !(is_inside & (distance > 0.0) & (distance < ray.tmax)) {
+            return None;
+        }
+        let part = &self.geometry.parts[triangle.part as usize];
+        let point = SurfacePoint { part: triangle.part, triangle: triangle.index, weights: weights.to_array() };
+        let is_solid = !triangle.has_holes || Facet::under(&self.geometry, point).is_solid(Footprint::sharp(weights));
+        (is_solid && counts(part)).then_some(Hit { point, distance, from_behind: (inverse > 0.0) != part.mirrored })
+    }
+
+    /// Where a ray along `direction` should start so as not to hit the surface at `point` again.
+    pub fn leave(&self, point: SurfacePoint, direction: Vec3) -> Vec3 {
+        let facet = Facet::under(&self.geometry, point).turned_to(direction);
+        blend(facet.positions, point.weights.into()) + self.clearance(&facet)
+    }
+
+    /// A step off a triangle that outweighs the rounding of its coordinates.
+    fn clearance(&self, facet: &Facet<'_>) -> Vec3 {
+        let [a, b, c] = facet.positions.map(Vec3::abs);
+        facet.flat_normal * (self.tolerance + a.max(b).max(c).dot(facet.flat_normal.abs()) * 5e-7)
+    }
+}
+
+fn ray(origin: Vec3, direction: Vec3, length: f32) -> Option<Ray> {
+    (origin.is_finite() && direction.is_finite() && direction != Vec3::ZERO)
+        .then(|| Ray::new(origin.into(), direction.into(), 0.0, length))
+}
+
+/// `N` points spread evenly over the unit disc, from the centre outward (Vogel's spiral).
+const fn spiral<const N: usize>() -> [Vec2; N] {
+    // The cosine and sine of the golden angle.
+    let (cosine, sine) = (-0.737_368_878_078_319_7, 0.675_490_294_261_523_8);
+    let (mut points, mut x, mut y, mut index) = ([Vec2::ZERO; N], 1.0, 0.0, 0);
+    while index < N {
+        let (area, mut radius, mut step) = ((index as f64 + 0.5) / N as f64, 1.0, 0);
+        // Newton's method, as `sqrt` cannot be called in a constant.
+        while step < 12 {
+            (radius, step) = (0.5 * (radius + area / radius), step + 1);
+        }
+        points[index] = Vec2::new((x * radius) as f32, (y * radius) as f32);
+        (x, y, index) = (x * cosine - y * sine, x * sine + y * cosine, index + 1);
+    }
+    points
+}

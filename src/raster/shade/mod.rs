@@ -1,0 +1,284 @@
+//! From a span of surface samples to passes. Pixels, particles and ray hits all come through here.
+
+mod lighting;
+mod span;
+
+pub use span::{Normals, SPAN};
+
+use super::facet::{Facet, Footprint, blend, unit};
+use super::rays::OcclusionGrid;
+use super::visibility::{Projection, Tile};
+use super::{Stage, Wanted};
+use crate::buffer::{Pass, Size, vectorized};
+use crate::scene::SurfacePoint;
+use glam::{Vec2, Vec3, Vec4};
+use span::{BLANK, Column, Span, set_vector, vector_at};
+
+/// Writes the `wanted` values at `points` to `out`, which has a slice for each of their channels in turn.
+/// `None` gives the background's values, and textures are read at their sharpest. `motion` is in samples
+/// of `frame`.
+pub fn shade_points(
+    stage: &Stage<'_>,
+    frame: Size,
+    wanted: &[Wanted],
+    points: &[Option<SurfacePoint>],
+    to_eye: &[Vec3],
+    normals: Normals,
+    out: &mut [&mut [f32]],
+) {
+    let mut shader = Shader::new(stage, Projection::of_camera(&stage.shot.camera, frame), None);
+    for (span, (points, to_eye)) in points.chunks(SPAN).zip(to_eye.chunks(SPAN)).enumerate() {
+        shader.load_points(points, to_eye, normals);
+        let mut out = out.iter_mut();
+        for wanted in wanted {
+            for (values, out) in shader.shade(wanted).zip(&mut out) {
+                out[span * SPAN..][..values.len()].copy_from_slice(values);
+            }
+        }
+    }
+}
+
+/// Which of the columns that several passes share hold the current span's values.
+#[derive(Default)]
+struct Ready {
+    to_eye: bool,
+    position: bool,
+    smooth_normal: bool,
+    normal: bool,
+    color: bool,
+    light: bool,
+    shadow_of: Option<usize>,
+}
+
+/// A worker's scratch for shading spans.
+pub struct Shader<'a> {
+    stage: Stage<'a>,
+    projection: Projection,
+    occlusion: Option<&'a OcclusionGrid>,
+    has_normal_maps: bool,
+    span: Span<'a>,
+    ready: Ready,
+    to_eye: [Column; 3],
+    position: [Column; 3],
+    /// Before normal maps.
+    smooth_normal: [Column; 3],
+    normal: [Column; 3],
+    color: [Column; 4],
+    shadow: [Column; 1],
+    diffuse: [Column; 3],
+    specular: [Column; 3],
+    /// The unit vector to one light, and the share of it that arrives.
+    arriving: [Column; 4],
+    result: [Column; 4],
+}
+
+impl<'a> Shader<'a> {
+    pub fn new(stage: &Stage<'a>, projection: Projection, occlusion: Option<&'a OcclusionGrid>) -> Box<Self> {
+        Box::new(Self {
+            stage: *stage,
+            projection,
+            occlusion,
+            has_normal_maps: stage.shot.geometry.materials.iter().any(|material| material.normal_map.is_some()),
+            span: Span::new(),
+            ready: Ready::default(),
+            to_eye: [BLANK; 3],
+            position: [BLANK; 3],
+            smooth_normal: [BLANK; 3],
+            normal: [BLANK; 3],
+            color: [BLANK; 4],
+            shadow: [BLANK],
+            diffuse: [BLANK; 3],
+            specular: [BLANK; 3],
+            arriving: [BLANK; 4],
+            result: [BLANK; 4],
+        })
+    }
+
+    fn load_points(&mut self, points: &[Option<SurfacePoint>], to_eye: &[Vec3], normals: Normals) {
+        self.span.load_points(&self.stage.shot.geometry, &self.projection, points, to_eye, normals);
+        self.ready = Ready { to_eye: true, ..Ready::default() };
+        for (index, &direction) in to_eye.iter().enumerate() {
+            set_vector(&mut self.to_eye, index, direction);
+        }
+    }
+
+    /// Loads each span of `tile` in turn, and calls `visit` with its first sample.
+    pub fn for_each_span(&mut self, tile: &Tile, mut visit: impl FnMut(&mut Self, [usize; 2])) {
+        self.span.begin_tile(tile);
+        for y in tile.rows() {
+            for x in (0..self.projection.size.width).step_by(SPAN) {
+                vectorized(
+                    #[inline(always)]
+                    || self.span.load_samples(&self.stage.shot.geometry, &self.projection, tile, [x, y]),
+                );
+                self.ready = Ready::default();
+                visit(self, [x, y]);
+            }
+        }
+    }
+
+    /// The triangle and weights of each sample of the span that is not background.
+    pub fn samples(&self) -> impl Iterator<Item = (usize, &Facet<'a>, Vec2)> {
+        let span = &self.span;
+        span.surfaces().flat_map(move |(run, facet)| run.samples.clone().map(move |at| (at, facet, span.weights(at))))
+    }
+
+    /// Each channel of `wanted` over the span.
+    pub fn shade(&mut self, wanted: &Wanted) -> impl Iterator<Item = &[f32]> {
+        let length = self.span.length();
+        let columns = match wanted {
+            Wanted::Pass(pass) => self.pass(*pass),
+            Wanted::LightShadow(light) => self.shadow(*light),
+            Wanted::Property(name) => self.property(name),
+        };
+        columns[..wanted.channels()].iter().map(move |column| &column[..length])
+    }
+
+    fn pass(&mut self, pass: Pass) -> &[Column] {
+        match pass {
+            Pass::Beauty => self.beauty(),
+            Pass::Alpha => &self.color()[3..],
+            Pass::Albedo => self.color(),
+            Pass::Diffuse => self.light().0,
+            Pass::Specular => self.light().1,
+            Pass::Shadow => self.shadow(0),
+            Pass::Lambert => self.lambert(),
+            Pass::Facing => self.facing(),
+            Pass::Ao => self.openness(),
+            Pass::Curvature => self.curvature(),
+            Pass::Normal => self.normal(),
+            Pass::Depth => std::slice::from_ref(&self.span.depth),
+            Pass::Position => self.position(),
+            Pass::Rest => self.interpolated(|facet| facet.corners(&facet.part.rest).map(|rest| rest.to_array())),
+            Pass::View => self.view(),
+            Pass::Motion => self.motion(),
+            Pass::Uv => self.interpolated(|facet| facet.uvs(0).map(|uv| uv.to_array())),
+            Pass::Id => self.flat(|facet| [facet.part.id as f32]),
+            Pass::Material => self.flat(|facet| [facet.part.material as f32 + 1.0]),
+        }
+    }
+
+    fn interpolated<const N: usize>(&mut self, corners: impl Fn(&Facet<'a>) -> [[f32; N]; 3]) -> &[Column] {
+        self.span.interpolate(&mut self.result, corners);
+        &self.result
+    }
+
+    fn flat<const N: usize>(&mut self, value: impl Fn(&Facet<'a>) -> [f32; N]) -> &[Column] {
+        self.span.flat(&mut self.result, value);
+        &self.result
+    }
+
+    fn view(&mut self) -> &[Column] {
+        if let (false, Some([x, y])) = (std::mem::replace(&mut self.ready.to_eye, true), self.span.start) {
+            let to_eye = self.projection.row_to_eye(y);
+            self.span.vectors(&mut self.to_eye, |index, _| to_eye((x as i32).wrapping_add(index as i32)));
+        }
+        &self.to_eye
+    }
+
+    fn position(&mut self) -> &[Column] {
+        if !std::mem::replace(&mut self.ready.position, true) {
+            self.span.interpolate(&mut self.position, |facet| facet.positions.map(|corner| corner.to_array()));
+        }
+        &self.position
+    }
+
+    fn smooth_normal(&mut self) -> &[Column] {
+        if !std::mem::replace(&mut self.ready.smooth_normal, true) {
+            self.span.interpolate(&mut self.smooth_normal, |facet| facet.normals.map(|corner| corner.to_array()));
+            self.span.vectors(&mut self.smooth_normal, |_, normal| unit(normal));
+        }
+        &self.smooth_normal
+    }
+
+    fn normal(&mut self) -> &[Column] {
+        if !std::mem::replace(&mut self.ready.normal, true) {
+            self.smooth_normal();
+            self.normal = self.smooth_normal;
+            if self.has_normal_maps {
+                self.span.each(
+                    &mut self.normal,
+                    |facet| facet.material.normal_map.is_some(),
+                    |facet, at, index| facet.bumped(vector_at(&self.smooth_normal, index), at).to_array(),
+                );
+            }
+        }
+        &self.normal
+    }
+
+    fn color(&mut self) -> &[Column] {
+        if !std::mem::replace(&mut self.ready.color, true) {
+            let plain = |facet: &Facet<'_>| facet.has_plain_color().then(|| facet.color(Footprint::sharp(Vec2::ZERO)));
+            self.span.flat(&mut self.color, |facet| plain(facet).unwrap_or_default().to_array());
+            self.span.each(
+                &mut self.color,
+                |facet| !facet.has_plain_color(),
+                |facet, at, _| facet.color(at).to_array(),
+            );
+        }
+        &self.color
+    }
+
+    fn property(&mut self, name: &str) -> &[Column] {
+        let of = |facet: &Facet<'a>| facet.material.properties.get(name);
+        self.flat(|facet| of(facet).map_or(Vec4::ZERO, |property| property.factor).to_array());
+        self.span.each(
+            &mut self.result,
+            |facet| of(facet).is_some_and(|property| property.map.is_some()),
+            |facet, at, _| of(facet).map_or(Vec4::ZERO, |property| facet.property(property, at)).to_array(),
+        );
+        &self.result
+    }
+
+    fn facing(&mut self) -> &[Column] {
+        self.normal();
+        self.view();
+        self.span
+            .scalars(&mut self.result[0], |index| vector_at(&self.normal, index).dot(vector_at(&self.to_eye, index)));
+        &self.result
+    }
+
+    fn curvature(&mut self) -> &[Column] {
+        let Some(curvature) = self.stage.curvature else { return self.flat(|_| [0.0]) };
+        self.interpolated(|facet| curvature.corner_means(facet).map(|mean| [mean * facet.side]))
+    }
+
+    fn motion(&mut self) -> &[Column] {
+        self.flat(|_| [0.0; 2]);
+        let Some(next) = self.stage.next_shot else { return &self.result };
+        let later = Projection::of_camera(&next.camera, self.projection.size);
+        let sample = |projection: &Projection, corners, weights| {
+            let view = projection.view(blend(corners, weights));
+            let place = projection.homogeneous(view.with_z(view.z.max(projection.near)));
+            place.truncate() / place.z
+        };
+        self.span.each(
+            &mut self.result,
+            |_| true,
+            |facet, at, _| {
+                let moved = facet.corners(&next.geometry.parts[facet.part_index as usize].positions);
+                let step = sample(&later, moved, at.weights) - sample(&self.projection, facet.positions, at.weights);
+                step.as_vec2().to_array()
+            },
+        );
+        &self.result
+    }
+
+    fn openness(&mut self) -> &[Column] {
+        self.result[0].fill(1.0);
+        let Some(tracer) = self.stage.tracer else { return &self.result };
+        self.position();
+        self.smooth_normal();
+        self.span.each(
+            &mut self.result,
+            |_| true,
+            |facet, at, index| {
+                let (position, normal) = (vector_at(&self.position, index), vector_at(&self.smooth_normal, index));
+                let filtered = self.occlusion.zip(self.span.start);
+                let filtered = filtered.and_then(|(grid, [x, y])| grid.openness([x + index, y], position, normal));
+                [filtered.unwrap_or_else(|| tracer.openness(facet, at.weights, self.stage.shot))]
+            },
+        );
+        &self.result
+    }
+}

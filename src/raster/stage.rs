@@ -1,0 +1,83 @@
+//! What a caller can ask for, and what it must hand in to get it.
+
+use super::{Curvature, Shadows, Tracer};
+use crate::buffer::Pass;
+use crate::scene::{ShadowKind, Shot};
+use std::ops::Range;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Wanted {
+    Pass(Pass),
+    /// The `shadow` pass of the light with this index; 1 throughout if there is no such light.
+    LightShadow(usize),
+    /// A material's named colour or texture; transparent black where a material lacks it.
+    Property(String),
+}
+
+impl Wanted {
+    pub fn channels(&self) -> usize {
+        match self {
+            Wanted::Pass(pass) => pass.channels().len(),
+            Wanted::LightShadow(_) => 1,
+            Wanted::Property(_) => 4,
+        }
+    }
+
+    pub fn needs(&self, shot: &Shot) -> Needs {
+        let lights = &shot.lights[self.shadowed_lights(shot)];
+        let any_casts = |kind| lights.iter().any(|light| light.shadow == kind);
+        Needs {
+            shadows: any_casts(ShadowKind::Map),
+            tracer: any_casts(ShadowKind::Traced) || *self == Wanted::Pass(Pass::Ao),
+            curvature: *self == Wanted::Pass(Pass::Curvature),
+            next_shot: *self == Wanted::Pass(Pass::Motion),
+        }
+    }
+
+    fn shadowed_lights(&self, shot: &Shot) -> Range<usize> {
+        let count = shot.lights.len();
+        match *self {
+            Wanted::Pass(Pass::Beauty | Pass::Diffuse | Pass::Specular) => 0..count,
+            Wanted::Pass(Pass::Shadow) => 0..count.min(1),
+            Wanted::LightShadow(light) if light < count => light..light + 1,
+            _ => 0..0,
+        }
+    }
+}
+
+/// Which of a [`Stage`]'s optional fields are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Needs {
+    pub shadows: bool,
+    pub tracer: bool,
+    pub curvature: bool,
+    pub next_shot: bool,
+}
+
+impl Needs {
+    pub fn union(self, other: Needs) -> Needs {
+        Needs {
+            shadows: self.shadows || other.shadows,
+            tracer: self.tracer || other.tracer,
+            curvature: self.curvature || other.curvature,
+            next_shot: self.next_shot || other.next_shot,
+        }
+    }
+}
+
+/// A shot and what was built from it. Where something is missing, its passes are lit, open, flat or still.
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub shot: &'a Shot,
+    /// The same scene a frame later.
+    pub next_shot: Option<&'a Shot>,
+    pub shadows: Option<&'a Shadows>,
+    pub tracer: Option<&'a Tracer>,
+    pub curvature: Option<&'a Curvature>,
+}
+
+impl<'a> Stage<'a> {
+    pub fn bare(shot: &'a Shot) -> Self {
+        Self { shot, next_shot: None, shadows: None, tracer: None, curvature: None }
+    }
+}
