@@ -1,1 +1,30 @@
 //! Neighbourhood algorithms on planes. They know nothing of graphs, and their lengths are in samples.
+
+mod blur;
+mod resample;
+mod taps;
+#[cfg(test)]
+mod testing;
+
+pub use blur::Blur;
+pub use resample::{Resampling, downsample, resample};
+
+use crate::buffer::{Cancel, Plane, Rows, Size};
+
+/// Settings that turn planes into planes. Borders repeat, and colours are premultiplied.
+pub trait Filter: std::fmt::Debug + Send + Sync {
+    /// How many rows the inputs need above and below those asked for.
+    fn margin(&self) -> usize;
+
+    /// Gives `rows` of the result: the same bytes as a run on the whole frame gives there.
+    /// Each input holds at least `frame.widen(&rows, self.margin())`.
+    fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane>;
+}
+
+/// Longer than any frame is wide, and short enough that margins cannot overflow.
+const LONGEST: f32 = 1e5;
+
+/// A setting made safe to count with: NaN and negative lengths are 0.
+fn length(setting: f32) -> f32 {
+    if setting > 0.0 { setting.min(LONGEST) } else { 0.0 }
+}
