@@ -29,7 +29,7 @@ pub(super) enum Interpolation {
 
 #[derive(Debug)]
 pub(super) struct Channel {
-    pub node: usize,
+    pub nodes: std::ops::Range<usize>,
     pub target: Target,
     pub interpolation: Interpolation,
     /// At least one, in order.
@@ -42,6 +42,11 @@ pub(super) struct Channel {
 impl Channel {
     pub fn apply(&self, seconds: f32, placement: &mut Placement) {
         let value = self.value_at(seconds);
+        if self.target != Target::MorphWeights
+            && let Some(matrix) = placement.matrix.take()
+        {
+            (placement.scale, placement.rotation, placement.translation) = matrix.to_scale_rotation_translation();
+        }
         match self.target {
             Target::Translation => placement.translation = Vec3::from_slice(&value),
             Target::Rotation => placement.rotation = unit_rotation(&value),

@@ -2,12 +2,18 @@
 //! [`Model`], so that posing it cannot fail.
 
 mod animation;
+mod gltf;
 mod model;
 mod mtl;
 mod normals;
 mod obj;
+mod ply;
 mod polygons;
 mod pose;
+mod scalar;
+mod stl;
+#[cfg(test)]
+mod tests;
 mod textures;
 mod words;
 
@@ -23,7 +29,10 @@ type Format = fn(&Reader<'_>, &Location) -> Result<Model>;
 
 fn format_of(location: &Location) -> Option<Format> {
     match location.extension().as_str() {
+        "gltf" | "glb" => Some(gltf::read),
         "obj" => Some(obj::read),
+        "ply" => Some(ply::read),
+        "stl" => Some(stl::read),
         _ => None,
     }
 }
@@ -39,13 +48,24 @@ pub fn load_model(reader: &Reader<'_>, location: &Location) -> Result<Loaded<Mod
             Diagnostic::error(format!("{location} is not a kind of model that can be read"))
                 .with_hint("export it as .glb, .gltf, .obj, .ply or .stl")
         })?;
-        let model = read(reader, location)?;
-        if model.nodes.iter().all(|node| node.shape.is_none_or(|shape| model.shapes[shape].is_empty())) {
-            return Diagnostic::error(format!("{location} has no triangles"))
-                .with_hint("only surfaces are drawn: make a mesh of points, lines and curves before you export")
-                .into();
-        }
-        Ok(model)
+        let model = read(reader, location).and_then(|model| with_triangles(model, location));
+        model.map_err(|report| as_lfs_pointer(reader, location).map_or(report, Into::into))
+    })
+}
+
+fn with_triangles(model: Model, location: &Location) -> Result<Model> {
+    if model.nodes.iter().filter_map(|node| node.shape).any(|shape| !model.shapes[shape].is_empty()) {
+        return Ok(model);
+    }
+    Diagnostic::error(format!("{location} has no triangles"))
+        .with_hint("only surfaces are drawn: make a mesh of points, lines and curves before you export")
+        .into()
+}
+
+/// The better error for what a clone without Git LFS leaves in a model's place.
+fn as_lfs_pointer(reader: &Reader<'_>, location: &Location) -> Option<Diagnostic> {
+    reader.bytes(location).ok()?.bytes.starts_with(b"version https://git-lfs").then(|| {
+        Diagnostic::error(format!("{location} is a Git LFS pointer, not the model")).with_hint("run `git lfs pull`")
     })
 }
 

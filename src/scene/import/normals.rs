@@ -147,3 +147,13 @@ fn split_by_normal(mesh: &Mesh, normal_of: impl Fn(usize, usize) -> Vec3) -> (Me
     }
     (Mesh { normals, ..with_vertices(mesh, &sources, triangles) }, sources)
 }
+
+/// For each vertex, the direction of the triangles that share it, weighted by area.
+pub(super) fn shared_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
+    let mut sums = vec![glam::DVec3::ZERO; positions.len()];
+    for triangle in triangles {
+        let normal = area_normal(triangle.map(|vertex| positions[vertex as usize]));
+        triangle.iter().for_each(|&vertex| sums[vertex as usize] += normal);
+    }
+    sums.into_iter().map(|sum| sum.normalize_or_zero().as_vec3()).collect()
+}

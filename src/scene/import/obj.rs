@@ -114,6 +114,7 @@ impl<'a> Contents<'a> {
                     contents.normals.push(point(file, arguments).unwrap_or_default());
                 }
                 "vn" => contents.normals.push(point(file, arguments)?),
+                "f" | "fo" if words(arguments).nth(2).is_none() => contents.has_points_or_lines = true,
                 "f" | "fo" => faces.push((arguments, contents.counts())),
                 "p" | "l" | "curv" => contents.has_points_or_lines = true,
                 "surf" => {

@@ -92,3 +92,8 @@ pub(super) fn linear_colors(colors: &[Vec3]) -> Vec<Vec4> {
     let full = if colors.iter().any(|color| color.max_element() >= 2.0) { 255.0 } else { 1.0 };
     colors.iter().map(|&color| (color / full).clamp(Vec3::ZERO, Vec3::ONE).map(srgb_to_linear).extend(1.0)).collect()
 }
+
+/// The corners of a strip's triangle that ends at `last`. Every other one is turned, so all face one way.
+pub(super) fn strip_triangle(last: usize) -> [usize; 3] {
+    if last.is_multiple_of(2) { [last - 2, last - 1, last] } else { [last - 1, last - 2, last] }
+}

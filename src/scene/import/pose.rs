@@ -60,7 +60,7 @@ impl Model {
     fn place_nodes(&self, clip: Option<usize>, seconds: f32) -> Vec<Placed> {
         let mut placements: Vec<_> = self.nodes.iter().map(|node| node.placement.clone()).collect();
         for channel in clip.and_then(|clip| self.clips.get(clip)).iter().flat_map(|clip| &clip.channels) {
-            channel.apply(seconds, &mut placements[channel.node]);
+            placements[channel.nodes.clone()].iter_mut().for_each(|placement| channel.apply(seconds, placement));
         }
         let mut placed: Vec<Placed> = Vec::with_capacity(placements.len());
         for (node, placement) in self.nodes.iter().zip(placements) {

@@ -4,7 +4,7 @@
 use crate::buffer::{ContentHash, Image, Size, Texture, Wrap, color::srgb_to_linear};
 use crate::diagnostic::Result;
 use crate::files::input::{Encoding, decode_image};
-use crate::files::{Blob, Location, Reader};
+use crate::files::{Location, Reader};
 use crate::scene::{AlphaMode, Map, Material, Property};
 use glam::{Affine2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -17,17 +17,21 @@ const LARGEST_PROPERTY_MAP: usize = 1024;
 #[derive(Clone)]
 pub(super) struct Picture {
     pub name: String,
-    pub blob: Blob,
+    pub bytes: Arc<Vec<u8>>,
 }
 
 impl Picture {
     pub fn read(reader: &Reader<'_>, from: &Location, path: &str) -> Result<Self> {
         let location = find_file(reader, from, path);
-        Ok(Self { name: location.to_string(), blob: reader.bytes(&location)? })
+        Ok(Self { name: location.to_string(), bytes: reader.bytes(&location)?.bytes })
+    }
+
+    fn hash(&self) -> ContentHash {
+        ContentHash::of_bytes(&self.bytes)
     }
 
     fn decode(&self, encoding: Encoding) -> Result<Image> {
-        decode_image(&self.blob.bytes, &self.name, encoding)
+        decode_image(&self.bytes, &self.name, encoding)
     }
 }
 
@@ -117,11 +121,11 @@ impl Slot {
     /// The same wherever [`Slot::image`] is.
     fn key(&self, picture: &Picture, opaque: bool) -> ContentHash {
         let detail = match self {
-            Slot::Color { cut_out, .. } => (usize::from(opaque), cut_out.as_ref().map(|picture| picture.blob.hash)),
+            Slot::Color { cut_out, .. } => (usize::from(opaque), cut_out.as_ref().map(|picture| picture.hash())),
             Slot::Number(_, channel) => (*channel, None),
             _ => (0, None),
         };
-        ContentHash::of((picture.blob.hash, std::mem::discriminant(self), detail))
+        ContentHash::of((picture.hash(), std::mem::discriminant(self), detail))
     }
 
     fn image(&self, picture: &Picture, opaque: bool) -> Result<Option<Image>> {

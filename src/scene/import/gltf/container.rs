@@ -1,0 +1,86 @@
+//! The JSON of a `.gltf` file, or the JSON and the binary chunk of a `.glb`.
+
+use super::super::damaged;
+use super::buffers::Bytes;
+use crate::diagnostic::{Diagnostic, Result, SourceFile, Span};
+use crate::files::{Location, Reader, decode_text};
+use ::gltf::json::Root;
+use serde_json::{Value, json};
+
+pub(super) fn open(reader: &Reader<'_>, location: &Location) -> Result<(Root, Option<Bytes>)> {
+    let file = Bytes::all(reader.bytes(location)?.bytes);
+    if !file.starts_with(b"glTF") {
+        if !decode_text(&file[..file.len().min(512)]).trim_start().starts_with('{') {
+            return damaged(location, "it starts neither as a GLB file does nor as JSON").into();
+        }
+        return Ok((parse(location, &file, true)?, None));
+    }
+    let cut_short = || damaged(location, format!("it is cut short, at {} bytes", file.len()));
+    let word = |at: usize| file.get(at..).and_then(<[u8]>::first_chunk).map(|&word| u32::from_le_bytes(word) as usize);
+    match word(4).ok_or_else(cut_short)? {
+        2 => {}
+        version => return other_version(location, &version.to_string()).into(),
+    }
+    let end = word(8).filter(|&end| end <= file.len()).ok_or_else(cut_short)?;
+    let (mut text, mut binary, mut at) = (None, None, 12);
+    while at + 8 <= end {
+        let chunk = word(at).and_then(|length| file.part(at + 8, length)).ok_or_else(cut_short)?;
+        let kind = &file[at + 4..at + 8];
+        at += 8 + chunk.len();
+        match kind {
+            b"JSON" => text = text.or(Some(chunk)),
+            b"BIN\0" => binary = binary.or(Some(chunk)),
+            _ => {}
+        }
+    }
+    Ok((parse(location, &text.ok_or_else(|| damaged(location, "it has no JSON chunk"))?, false)?, binary))
+}
+
+fn other_version(location: &Location, version: &str) -> Diagnostic {
+    Diagnostic::error(format!("{location} is glTF {version}, and only glTF 2 can be read"))
+        .with_hint("export it again as glTF 2.0; `gltf-pipeline -i old.gltf -o new.glb` converts glTF 1")
+}
+
+fn parse(location: &Location, bytes: &[u8], has_lines: bool) -> Result<Root> {
+    let text = decode_text(bytes);
+    let explain = |error: serde_json::Error| {
+        let diagnostic = damaged(location, format!("its JSON is not valid glTF: {error}"));
+        if !has_lines || error.line() == 0 {
+            return diagnostic;
+        }
+        diagnostic.at(&Span::of_line(&SourceFile::new(location.to_string(), text.as_str()), error.line()))
+    };
+    let first_error = match serde_json::from_str::<Root>(&text) {
+        Ok(root) if root.asset.version.starts_with('2') => return Ok(root),
+        Ok(root) => return other_version(location, &root.asset.version).into(),
+        Err(error) => error,
+    };
+    let mut value: Value = serde_json::from_str(&text).map_err(explain)?;
+    if let Some(version) = value["asset"]["version"].as_str().filter(|version| !version.starts_with('2')) {
+        return other_version(location, version).into();
+    }
+    fill_in_optional_fields(&mut value);
+    // Only the first attempt knows the line.
+    let with_line = |error: serde_json::Error| {
+        if first_error.to_string().starts_with(&error.to_string()) { first_error } else { error }
+    };
+    Ok(serde_json::from_value(value).map_err(with_line).map_err(explain)?)
+}
+
+/// The `gltf` crate insists on a scene's nodes and a channel's node, which a valid file may leave out.
+fn fill_in_optional_fields(root: &mut Value) {
+    fn list<'a>(value: &'a mut Value, name: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
+        value.get_mut(name).and_then(Value::as_array_mut).into_iter().flatten()
+    }
+    for scene in list(root, "scenes").filter_map(Value::as_object_mut) {
+        scene.entry("nodes").or_insert(json!([]));
+    }
+    let channels = list(root, "animations").flat_map(|animation| list(animation, "channels"));
+    for target in channels.filter_map(|channel| channel.get_mut("target")).filter(|target| target["node"].is_null()) {
+        let pointer = target["extensions"]["KHR_animation_pointer"]["pointer"].as_str();
+        let on_node = pointer.and_then(|pointer| pointer.strip_prefix("/nodes/")?.split_once('/'));
+        let (node, path) =
+            on_node.and_then(|(node, path)| Some((node.parse().ok()?, path))).unwrap_or((0_u32, "pointer"));
+        *target = json!({"node": node, "path": path});
+    }
+}
