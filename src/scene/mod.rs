@@ -19,7 +19,6 @@ mod select;
 mod shapes;
 mod shot;
 mod stage;
-mod strip;
 #[cfg(test)]
 mod tests;
 

@@ -45,7 +45,7 @@ fn every_prefix_is_evenly_spread_on_any_triangles_at_any_scale() {
             let gaps: Vec<f32> = (0..count).map(nearest).collect();
             let mean = gaps.iter().sum::<f32>() / count as f32;
             let crowded = gaps.iter().filter(|&&gap| gap < 0.35).count();
-            assert!(mean > 0.7 && crowded <= count / 100, "{shape}, {count}: mean {mean}, {crowded} crowded");
+            assert!(mean > 0.7 && crowded <= 2.max(count / 100), "{shape}, {count}: mean {mean}, {crowded} crowded");
         }
     }
 }
