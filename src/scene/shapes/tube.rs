@@ -14,7 +14,8 @@ pub(super) fn tube(fields: &mut Fields<'_>) -> Mesh {
     let smooth = fields.optional("smooth", Item::bool).unwrap_or(true);
     let segments = segments(fields, 32);
     let Some(path) = path else { return Mesh::default() };
-    sweep(&trace(&with_radii(&path, &radii), smooth, segments, |_, _| None), segments)
+    // A path bends far wider than the tube is thick, so its flat pieces show sooner.
+    sweep(&trace(&with_radii(&path, &radii), smooth, 3 * segments, |_, _| None), segments)
 }
 
 fn read_radii(item: &Item) -> Result<Vec<f32>> {
