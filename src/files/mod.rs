@@ -9,3 +9,6 @@ mod text;
 pub use location::Location;
 pub use store::{Blob, Files, Loaded, Reader};
 pub use text::decode_text;
+
+/// Marks our own EXRs, whose layers need no translation when they are read back.
+const SOFTWARE: &str = "Shadetree";

@@ -1,1 +1,20 @@
-//! Frames out: encoders, and writes that never leave a partial file.
+//! Pictures and movies out: encoders, and writes that never leave half a file.
+
+mod atomic;
+mod ffmpeg;
+mod font;
+mod format;
+mod gif;
+mod movie;
+mod picture;
+mod sheet;
+mod still;
+#[cfg(test)]
+mod tests;
+
+pub use atomic::{abandon_writes, write_atomically};
+pub use format::Format;
+pub use movie::Movie;
+pub use picture::{Channel, Picture, to_srgb8};
+pub use sheet::contact_sheet;
+pub use still::{encode_exr, encode_jpeg, encode_png};
