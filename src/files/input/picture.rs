@@ -1,33 +1,140 @@
-//! PNG, JPEG, TIFF and WebP.
+//! Images: PNG, JPEG, WebP and GIF here, TIFF and EXR by their own modules.
 
-use crate::buffer::{Image, Size, Texture, color::srgb_to_linear};
-use crate::diagnostic::{Diagnostic, Result};
+use super::color_space::{ColorSpace, Curve};
+use super::limits::{cannot_read, check_claim, check_size, damaged, finite, guarded};
+use super::{Encoding, PassFile, exr_file::is_exr, tiff_file};
+use crate::buffer::{Image, Size, Texture};
+use crate::diagnostic::Result;
 use crate::files::{Loaded, Location, Reader};
-use glam::Vec4;
+use glam::{Vec3, Vec4};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, metadata::Orientation};
+use rayon::prelude::*;
+use std::io::Cursor;
+use std::sync::Arc;
 
-/// What an image's numbers mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Encoding {
-    /// Colour: made linear and premultiplied.
-    Color,
-    /// Data such as normals or masks: taken as it stands.
-    Data,
+/// An image with the numbers of its file, scaled to 0..1 if they were whole.
+pub(super) struct Raw {
+    pub image: Image,
+    /// The largest whole number of the file; `None` for floats.
+    pub levels: Option<f32>,
+    pub is_premultiplied: bool,
+    pub space: ColorSpace,
+    pub orientation: Orientation,
 }
 
 /// `name` is what messages call the file.
 pub fn decode_image(bytes: &[u8], name: &str, encoding: Encoding) -> Result<Image> {
-    let decoded = image::load_from_memory(bytes)
-        .map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?
-        .into_rgba32f();
-    let pixels = decoded.pixels().map(|&image::Rgba([r, g, b, a])| match encoding {
-        Encoding::Color => Vec4::new(srgb_to_linear(r), srgb_to_linear(g), srgb_to_linear(b), 1.0) * a,
-        Encoding::Data => Vec4::new(r, g, b, a),
-    });
-    Ok(Image { size: Size::new(decoded.width() as usize, decoded.height() as usize), pixels: pixels.collect() })
+    if is_exr(bytes) {
+        return PassFile::exr_image(Arc::new(bytes.to_vec()), name, encoding);
+    }
+    Ok(decode_raw(bytes, name)?.into_image(encoding))
 }
 
 pub fn load_texture(reader: &Reader<'_>, location: &Location, encoding: Encoding) -> Result<Loaded<Texture>> {
     reader.memo((location, encoding), |reader| {
         decode_image(&reader.bytes(location)?.bytes, &location.to_string(), encoding).map(Texture::new)
     })
+}
+
+/// The content decides the format, since extensions lie.
+pub(super) fn decode_raw(bytes: &[u8], name: &str) -> Result<Raw> {
+    use ImageFormat::{Gif, Jpeg, Png, WebP};
+    guarded(name, || match image::guess_format(bytes) {
+        _ if bytes.is_empty() => damaged(name, "it is empty").into(),
+        _ if tiff_file::is_tiff(bytes) => tiff_file::decode(bytes, name),
+        Ok(Jpeg) if !jpeg_is_whole(bytes) => damaged(name, "the JPEG ends too early").into(),
+        Ok(format @ (Png | Jpeg | WebP | Gif)) => decode_common(bytes, name, format),
+        _ => cannot_read(name, "it is not a PNG, JPEG, TIFF, WebP or EXR image")
+            .with_hint("convert it to one of these")
+            .into(),
+    })
+}
+
+fn decode_common(bytes: &[u8], name: &str, format: ImageFormat) -> Result<Raw> {
+    let failed = |error: ImageError| damaged(name, error);
+    let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(failed)?;
+    let size = Size::new(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
+    // A flat lossless WebP of any size takes a few dozen bytes.
+    if format == ImageFormat::WebP {
+        check_size(name, size)?
+    } else {
+        check_claim(name, size, bytes.len())?
+    }
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let space = (decoder.icc_profile().ok().flatten().and_then(|profile| ColorSpace::of_icc(&profile)))
+        .or_else(|| png_gamma(bytes))
+        .unwrap_or_default();
+    let decoded = DynamicImage::from_decoder(decoder).map_err(failed)?;
+    let (levels, pixels) = if decoded.color().bytes_per_pixel() == decoded.color().channel_count() {
+        (255.0, scaled(&decoded.into_rgba8(), 255.0))
+    } else {
+        (65535.0, scaled(&decoded.into_rgba16(), 65535.0))
+    };
+    Ok(Raw { image: Image { size, pixels }, levels: Some(levels), is_premultiplied: false, space, orientation })
+}
+
+fn scaled<T: Copy + Sync + Into<f32>>(samples: &[T], levels: f32) -> Vec<Vec4> {
+    samples.as_chunks::<4>().0.par_iter().map(|pixel| Vec4::from(pixel.map(Into::into)) / levels).collect()
+}
+
+/// The curve of a PNG that gives a gamma. Programs write 1 / 2.2 when they mean sRGB.
+fn png_gamma(bytes: &[u8]) -> Option<ColorSpace> {
+    let gamma = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?.info().gamma()?.into_value();
+    (gamma > 0.01 && (gamma - 1.0 / 2.2).abs() > 0.01)
+        .then(|| ColorSpace { curve: Curve::Power(1.0 / gamma), matrix: None })
+}
+
+/// The decoder would fill the rest of a truncated JPEG with grey. Segments are skipped, since a thumbnail
+/// in one has an end marker of its own.
+fn jpeg_is_whole(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xDA;
+    let mut rest = &bytes[2..];
+    while let [0xFF, marker @ ..0xFF, high, low, ..] = *rest
+        && marker != START_OF_SCAN
+    {
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default();
+    }
+    rest.windows(2).any(|pair| pair == [0xFF, 0xD9])
+}
+
+impl Raw {
+    pub(super) fn into_image(mut self, encoding: Encoding) -> Image {
+        let ColorSpace { curve, matrix } = &self.space;
+        let is_color = encoding == Encoding::Color;
+        let levels = self.levels.filter(|&levels| is_color && levels <= 65535.0 && !self.is_premultiplied);
+        let table: Option<Vec<f32>> =
+            levels.map(|levels| (0..=levels as usize).map(|level| curve.at(level as f32 / levels)).collect());
+        let linear = |value: f32| match &table {
+            Some(table) => table[((value * (table.len() - 1) as f32 + 0.5) as usize).min(table.len() - 1)],
+            None => curve.at(value),
+        };
+        self.image.pixels.par_iter_mut().for_each(|pixel| {
+            if is_color {
+                let alpha = pixel.w.clamp(0.0, 1.0);
+                let straight = if self.is_premultiplied && alpha > 0.0 { *pixel / alpha } else { *pixel };
+                let light = Vec3::from(straight.truncate().to_array().map(linear));
+                *pixel = (matrix.map_or(light, |matrix| (matrix * light).max(Vec3::ZERO)) * alpha).extend(alpha);
+            }
+            if !pixel.is_finite() {
+                *pixel = pixel.to_array().map(finite).into();
+            }
+        });
+        upright(self.image, self.orientation)
+    }
+}
+
+fn upright(image: Image, orientation: Orientation) -> Image {
+    let exif = orientation.to_exif();
+    if exif == 1 {
+        return image;
+    }
+    let (swaps, mirrors_x, mirrors_y) = (exif >= 5, matches!(exif, 2 | 3 | 7 | 8), matches!(exif, 3 | 4 | 6 | 7));
+    let Size { width, height } = image.size;
+    let size = if swaps { Size::new(height, width) } else { image.size };
+    let pixels = (0..width * height).into_par_iter().map(|index| {
+        let (x, y) = (index % size.width, index / size.width);
+        let (x, y) = if swaps { (y, x) } else { (x, y) };
+        image.pixels[if mirrors_y { height - 1 - y } else { y } * width + if mirrors_x { width - 1 - x } else { x }]
+    });
+    Image { size, pixels: pixels.collect() }
 }

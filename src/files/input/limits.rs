@@ -1,0 +1,56 @@
+//! Defences against files that are damaged, or claim more than they hold.
+
+use crate::buffer::Size;
+use crate::diagnostic::{Diagnostic, Result};
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+const MOST_PIXELS: usize = 1 << 27;
+const LONGEST_SIDE: usize = 1 << 16;
+/// Twice what Deflate makes of a blank one-bit image.
+const MOST_PIXELS_A_BYTE: usize = 1 << 14;
+const ALWAYS_PLAUSIBLE: usize = 1 << 22;
+
+pub(super) fn cannot_read(name: &str, cause: impl Display) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {name}: {cause}"))
+}
+
+pub(super) fn damaged(name: &str, cause: impl Display) -> Diagnostic {
+    cannot_read(name, cause).with_hint("the file may be damaged, or still being written; export or copy it again")
+}
+
+pub(super) fn check_size(name: &str, Size { width, height }: Size) -> Result<()> {
+    if width == 0 || height == 0 {
+        return damaged(name, "it has no pixels").into();
+    }
+    if width.max(height) > LONGEST_SIDE || width * height > MOST_PIXELS {
+        return cannot_read(name, format!("it claims {width}×{height} pixels"))
+            .with_hint(format!("the limit is {LONGEST_SIDE} a side and {} million in all", MOST_PIXELS / 1_000_000))
+            .into();
+    }
+    Ok(())
+}
+
+/// Also refuses a size that no file of `file_bytes` could fill.
+pub(super) fn check_claim(name: &str, size: Size, file_bytes: usize) -> Result<()> {
+    check_size(name, size)?;
+    if size.width * size.height > ALWAYS_PLAUSIBLE.max(file_bytes.saturating_mul(MOST_PIXELS_A_BYTE)) {
+        let cause = format!("it claims {}×{} pixels, but holds only {file_bytes} bytes", size.width, size.height);
+        return damaged(name, cause).into();
+    }
+    Ok(())
+}
+
+/// Decoders from other crates may panic on damaged data, which must not end a `watch`.
+pub(super) fn guarded<T>(name: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| damaged(name, "its data makes no sense").into())
+}
+
+/// NaN becomes 0, and infinity the largest half float, so that neither spreads through a filter.
+#[inline(always)]
+pub(super) fn finite(value: f32) -> f32 {
+    let bounded = if value.is_infinite() { LARGEST_HALF.copysign(value) } else { value };
+    if value.is_nan() { 0.0 } else { bounded }
+}
+
+pub(super) const LARGEST_HALF: f32 = 65504.0;
