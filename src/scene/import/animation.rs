@@ -1,7 +1,7 @@
 //! Clips: keyframes that move nodes and weigh their morph targets.
 
 use super::model::Placement;
-use glam::{Quat, Vec3, Vec4};
+use glam::{DVec4, Quat, Vec3, Vec4};
 
 #[derive(Debug)]
 pub struct Clip {
@@ -84,5 +84,5 @@ impl Channel {
 
 /// From X, Y, Z and W of any length.
 pub(super) fn unit_rotation(numbers: &[f32]) -> Quat {
-    Quat::from_vec4(Vec4::from_slice(numbers).normalize_or(Vec4::W))
+    Quat::from_vec4(Vec4::from_slice(numbers).as_dvec4().normalize_or(DVec4::W).as_vec4())
 }

@@ -47,7 +47,7 @@ pub(super) fn materials(
         }
         Draft::new(material)
     });
-    finish_materials(reader, drafts.collect())
+    finish_materials(reader, location, drafts.collect())
 }
 
 /// A line may name one file with spaces in its name, or several files.

@@ -17,6 +17,11 @@ const WELD_TOLERANCE: f32 = 1.0 / 2_097_152.0;
 const MOST_FACES_COMPARED: usize = 256;
 const PLACES_A_TASK: usize = 4096;
 
+/// In f64, since the square of a very short or long vector loses its digits in f32.
+pub(super) fn unit_or(vector: Vec3, fallback: Vec3) -> Vec3 {
+    vector.as_dvec3().try_normalize().map_or(fallback, |unit| unit.as_vec3())
+}
+
 /// Replaces the mesh's normals. Edges sharper than `crease_angle`, in radians, stay sharp.
 pub fn with_crease_normals(mesh: Mesh, crease_angle: f32) -> Mesh {
     split_at_creases(&Mesh { normals: Vec::new(), ..mesh }, crease_angle).0
@@ -25,7 +30,7 @@ pub fn with_crease_normals(mesh: Mesh, crease_angle: f32) -> Mesh {
 /// Gives a file's normals unit length, and makes those that are missing or zero. Triangles keep their
 /// order and unused vertices go. Also gives the old index of each vertex.
 pub(super) fn complete_normals(mut mesh: Mesh) -> (Mesh, Vec<u32>) {
-    mesh.normals.iter_mut().for_each(|normal| *normal = normal.as_dvec3().normalize_or_zero().as_vec3());
+    mesh.normals.iter_mut().for_each(|normal| *normal = unit_or(*normal, Vec3::ZERO));
     if !mesh.normals.is_empty() && !mesh.normals.contains(&Vec3::ZERO) {
         return split_by_normal(&mesh, |_, vertex| mesh.normals[vertex]);
     }
@@ -122,7 +127,7 @@ fn smooth(around: &[(Vec3, f32)], least_cosine: f32, normals: &mut [Vec3]) {
         // A face with no area has no side of a crease, so it follows all its neighbours.
         let alike = compared.clone().filter(|(other, _)| own == Vec3::ZERO || own.dot(*other) >= least_cosine);
         let sum: Vec3 = alike.map(|&(other, angle)| other * angle).sum();
-        *normal = sum.try_normalize().unwrap_or_else(|| own.normalize_or(Vec3::Y));
+        *normal = unit_or(sum, if own == Vec3::ZERO { Vec3::Y } else { own });
     }
 }
 

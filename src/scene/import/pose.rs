@@ -1,6 +1,7 @@
 //! A model at one time: keyframes place the nodes, then each vertex is morphed, skinned and moved.
 
 use super::model::{Model, Morph, Node, Primitive};
+use super::normals::unit_or;
 use crate::scene::{Camera, Light, Mesh};
 use glam::{Affine3A, Mat3, Mat3A, Quat, Vec3, Vec3A};
 use rayon::prelude::*;
@@ -102,7 +103,7 @@ impl Model {
         let moved = vertices().map(|vertex| finite(transform_of(vertex).transform_point3(positions[vertex])));
         let turned = vertices().map(|vertex| {
             let matrix = rigid.unwrap_or_else(|| normal_matrix(&transform_of(vertex)));
-            (matrix * normals[vertex]).normalize_or(primitive.mesh.normals[vertex])
+            unit_or(matrix * normals[vertex], primitive.mesh.normals[vertex])
         });
         PosedPart {
             name: self.nodes[node].name.clone(),
@@ -162,8 +163,8 @@ fn finite(point: Vec3) -> Vec3 {
 
 fn camera_of(node: &Node, world: &Affine3A) -> Option<(String, Camera)> {
     let optics = node.camera?;
-    let back = Vec3::from(world.matrix3.z_axis).normalize_or(Vec3::Z);
-    let right = Vec3::from(world.matrix3.y_axis).cross(back).normalize_or(back.any_orthonormal_vector());
+    let back = unit_or(world.matrix3.z_axis.into(), Vec3::Z);
+    let right = unit_or(Vec3::from(world.matrix3.y_axis).cross(back), back.any_orthonormal_vector());
     let rotation = Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back)).normalize();
     Some((
         node.name.to_string(),
@@ -173,6 +174,6 @@ fn camera_of(node: &Node, world: &Affine3A) -> Option<(String, Camera)> {
 
 fn light_of(node: &Node, world: &Affine3A) -> Option<Light> {
     let light = node.light?;
-    let direction = world.transform_vector3(light.direction).normalize_or(light.direction);
+    let direction = unit_or(world.transform_vector3(light.direction), light.direction);
     Some(Light { position: finite(world.translation.into()), direction, ..light })
 }

@@ -2,7 +2,7 @@
 //! is then decoded once for each use, in parallel. One that cannot be read is a warning.
 
 use crate::buffer::{ContentHash, Image, Size, Texture, Wrap, color::srgb_to_linear};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::input::{Encoding, decode_image};
 use crate::files::{Location, Reader};
 use crate::scene::{AlphaMode, Map, Material, Property};
@@ -12,6 +12,8 @@ use std::{collections::HashMap, sync::Arc};
 
 /// Few looks read the maps of properties, and at 4K each would take 350 MB.
 const LARGEST_PROPERTY_MAP: usize = 1024;
+/// For all the textures of a model: about 2 GB with their smaller levels, or six of 4K.
+const MOST_TEXELS: usize = 96 << 20;
 
 /// An image file's bytes.
 #[derive(Clone)]
@@ -28,6 +30,13 @@ impl Picture {
 
     fn hash(&self) -> ContentHash {
         ContentHash::of_bytes(&self.bytes)
+    }
+
+    /// As its header gives it.
+    fn size(&self) -> Option<Size> {
+        let reader = image::ImageReader::new(std::io::Cursor::new(self.bytes.as_slice())).with_guessed_format();
+        let (width, height) = reader.ok()?.into_dimensions().ok()?;
+        Some(Size::new(width as usize, height as usize))
     }
 
     fn decode(&self, encoding: Encoding) -> Result<Image> {
@@ -85,7 +94,7 @@ impl Draft {
     }
 }
 
-pub(super) fn finish_materials(reader: &Reader<'_>, drafts: Vec<Draft>) -> Vec<Material> {
+pub(super) fn finish_materials(reader: &Reader<'_>, model: &Location, drafts: Vec<Draft>) -> Vec<Material> {
     let mut jobs = Vec::new();
     let mut job_indices = HashMap::new();
     let mut uses = Vec::new();
@@ -99,10 +108,17 @@ pub(super) fn finish_materials(reader: &Reader<'_>, drafts: Vec<Draft>) -> Vec<M
             uses.push((index, slot, request, job));
         }
     }
-    let decoded: Vec<Result<_>> = jobs
-        .into_par_iter()
-        .map(|(slot, picture, opaque)| Ok(slot.image(picture, opaque)?.map(|image| Arc::new(Texture::new(image)))))
-        .collect();
+    let sizes = jobs.iter().map(|(slot, picture, _)| Some(within(picture.size()?, slot.longest_side())));
+    let side = side_that_fits(&Vec::from_iter(sizes.flatten()));
+    if let Some(side) = side {
+        let warning = format!("the textures of {model} are reduced to {side} texels a side, to fit in memory");
+        reader.warn(Diagnostic::warning(warning).with_hint("to keep one sharp, export the others smaller"));
+    }
+    let decode = |(slot, picture, opaque): (&Slot, &Picture, bool)| {
+        let side = slot.longest_side().min(side.unwrap_or(usize::MAX));
+        Ok(slot.image(picture, opaque)?.map(|image| Arc::new(Texture::new(reduced(image, side)))))
+    };
+    let decoded: Vec<Result<_>> = jobs.into_par_iter().map(decode).collect();
     let mut materials: Vec<_> = drafts.iter().map(|draft| draft.material.clone()).collect();
     for (index, slot, &MapRequest { uv_set, transform, wrap, .. }, job) in uses {
         if let Some(texture) = or_warn(reader, decoded[job].clone()).flatten() {
@@ -110,6 +126,19 @@ pub(super) fn finish_materials(reader: &Reader<'_>, drafts: Vec<Draft>) -> Vec<M
         }
     }
     materials
+}
+
+fn within(size: Size, side: usize) -> Size {
+    Size::new(size.width.min(side), size.height.min(side))
+}
+
+/// The power of two to hold sides to, where textures of these sizes come to more than [`MOST_TEXELS`].
+fn side_that_fits(sizes: &[Size]) -> Option<usize> {
+    let fits = |side: usize| {
+        let texels = sizes.iter().map(|&size| within(size, side)).map(|size| size.width as u128 * size.height as u128);
+        texels.sum::<u128>() <= MOST_TEXELS as u128
+    };
+    (!fits(usize::MAX)).then(|| (0..16).rev().map(|power| 1 << power).find(|&side| fits(side)).unwrap_or(1))
 }
 
 /// Turns errors into warnings.
@@ -128,6 +157,10 @@ impl Slot {
         ContentHash::of((picture.hash(), std::mem::discriminant(self), detail))
     }
 
+    fn longest_side(&self) -> usize {
+        if matches!(self, Slot::Number(..) | Slot::Emissive) { LARGEST_PROPERTY_MAP } else { usize::MAX }
+    }
+
     fn image(&self, picture: &Picture, opaque: bool) -> Result<Option<Image>> {
         let data = || picture.decode(Encoding::Data);
         Ok(Some(match self {
@@ -137,8 +170,8 @@ impl Slot {
             Slot::Coverage => coverage(picture)?,
             Slot::Normal(_) => data()?,
             Slot::NormalOrHeight(_) => return Ok(Some(data()?).filter(is_normal_map)),
-            Slot::Number(_, channel) => recolored(reduced(data()?), |pixel| Vec3::splat(pixel[*channel]).extend(1.0)),
-            Slot::Emissive => reduced(opaque_color(picture)?),
+            Slot::Number(_, channel) => recolored(data()?, |pixel| Vec3::splat(pixel[*channel]).extend(1.0)),
+            Slot::Emissive => opaque_color(picture)?,
         }))
     }
 
@@ -201,10 +234,13 @@ fn is_normal_map(image: &Image) -> bool {
     blue.count() * 2 > image.pixels.len()
 }
 
-/// Averages blocks of texels, so that no side is longer than [`LARGEST_PROPERTY_MAP`].
-fn reduced(image: Image) -> Image {
+/// Averages blocks of texels, so that no side is longer than `side`.
+fn reduced(image: Image, side: usize) -> Image {
     let Size { width, height } = image.size;
-    let size = Size::new(width.min(LARGEST_PROPERTY_MAP), height.min(LARGEST_PROPERTY_MAP));
+    let size = within(image.size, side);
+    if size == image.size {
+        return image;
+    }
     let block = |index: usize, from: usize, to: usize| index * from / to..(index + 1) * from / to;
     let pixels = (0..size.width * size.height).into_par_iter().map(|index| {
         let (columns, rows) =
@@ -213,4 +249,22 @@ fn reduced(image: Image) -> Image {
         rows.flat_map(|y| &image.pixels[y * width..][columns.clone()]).sum::<Vec4>() / count
     });
     Image { size, pixels: pixels.collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_textures_that_are_too_much_together_are_reduced() {
+        let side = |count: usize, side: usize| side_that_fits(&vec![Size::new(side, side); count]);
+        assert_eq!([side(6, 4096), side(1, 8192), side(5000, 64)], [None; 3]);
+        assert_eq!([side(7, 4096), side(25, 4096), side(1, 16384)], [Some(2048), Some(1024), Some(8192)]);
+    }
+
+    #[test]
+    fn a_reduced_texel_is_the_mean_of_its_block() {
+        let image = Image { size: Size::new(4, 1), pixels: [1.0, 2.0, 4.0, 8.0].map(Vec4::splat).to_vec() };
+        assert_eq!(reduced(image, 2).pixels, [1.5, 6.0].map(Vec4::splat));
+    }
 }

@@ -5,6 +5,10 @@ use super::Document;
 use crate::diagnostic::Result;
 use ::gltf::json::Accessor;
 use ::gltf::json::accessor::{ComponentType, sparse::Sparse};
+use std::ops::Range;
+
+/// Every row that an accessor has.
+pub(super) const ALL: Range<usize> = 0..usize::MAX;
 
 /// Rows of `width` numbers, which is at least 1.
 pub(super) struct Table<T> {
@@ -29,6 +33,10 @@ fn scalar(kind: ComponentType) -> Scalar {
     }
 }
 
+fn within(rows: &Range<usize>, count: usize) -> Range<usize> {
+    rows.start.min(count)..rows.end.min(count)
+}
+
 /// Where in a buffer view an accessor's rows are.
 struct Rows {
     view: usize,
@@ -45,18 +53,18 @@ impl Document<'_> {
         Ok((kind, self.valid(accessor.type_, "an accessor's type")?.multiplicity()))
     }
 
-    pub fn floats(&self, index: usize) -> Result<Table<f32>> {
+    pub fn floats(&self, index: usize, wanted: Range<usize>) -> Result<Table<f32>> {
         let accessor = self.item(&self.root.accessors, index, "accessor")?;
         let kind = self.layout(accessor)?.0;
         if accessor.normalized && kind != Scalar::F32 {
-            return self.table(index, |number| (number / kind.full_scale()).max(-1.0) as f32);
+            return self.table(index, wanted, |number| (number / kind.full_scale()).max(-1.0) as f32);
         }
-        self.table(index, |number| number as f32)
+        self.table(index, wanted, |number| number as f32)
     }
 
     /// Rows of `width` finite numbers. `what` says what they are.
     pub fn finite(&self, index: usize, width: usize, what: &str) -> Result<Table<f32>> {
-        let table = self.floats(index)?;
+        let table = self.floats(index, ALL)?;
         if table.width != width {
             return self
                 .damaged(format!("{what} (accessor {index}) have {} numbers each, not {width}", table.width))
@@ -68,23 +76,38 @@ impl Document<'_> {
         Ok(table)
     }
 
-    pub fn table<T: Copy + Default>(&self, index: usize, convert: impl Fn(f64) -> T) -> Result<Table<T>> {
+    /// As many of the `wanted` rows as there are.
+    pub fn table<T: Copy + Default>(
+        &self,
+        index: usize,
+        wanted: Range<usize>,
+        convert: impl Fn(f64) -> T,
+    ) -> Result<Table<T>> {
         let accessor = self.item(&self.root.accessors, index, "accessor")?;
         let ((kind, width), count) = (self.layout(accessor)?, accessor.count.0);
         let values = match accessor.buffer_view {
             Some(view) => {
                 let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
-                self.numbers(index, Rows { view: view.value(), offset, count, kind, width }, &convert)?
+                self.numbers(index, Rows { view: view.value(), offset, count, kind, width }, wanted.clone(), &convert)?
             }
             None if count <= self.most_blank_rows() => {
-                self.reserve(count, width * size_of::<T>())?;
-                vec![T::default(); count as usize * width]
+                let count = within(&wanted, count as usize).len();
+                self.reserve(count as u64, width * size_of::<T>())?;
+                vec![T::default(); count * width]
             }
             None => return self.damaged(format!("accessor {index} has {count} rows, but no data")).into(),
         };
         let mut table = Table { width, values };
         if let Some(sparse) = &accessor.sparse {
-            self.replace_rows(index, sparse, kind, &mut table, &convert)?;
+            let (rows, values) = self.replacements(index, sparse, (kind, width), &convert)?;
+            for (row, values) in rows.into_iter().zip(values.chunks_exact(width)) {
+                if row as u64 >= count {
+                    return self.damaged(format!("sparse accessor {index} has no row {row} to replace")).into();
+                }
+                if wanted.contains(&row) {
+                    table.values[(row - wanted.start) * width..][..width].copy_from_slice(values);
+                }
+            }
         }
         Ok(table)
     }
@@ -95,28 +118,28 @@ impl Document<'_> {
         (1 << 16) + 16 * longest as u64
     }
 
-    fn replace_rows<T: Copy>(
+    /// The rows that a sparse accessor replaces, and their numbers.
+    fn replacements<T>(
         &self,
         index: usize,
         sparse: &Sparse,
-        kind: Scalar,
-        table: &mut Table<T>,
+        (kind, width): (Scalar, usize),
         convert: impl Fn(f64) -> T,
-    ) -> Result<()> {
-        let (Sparse { indices, values, .. }, count, width) = (sparse, sparse.count.0, table.width);
+    ) -> Result<(Vec<usize>, Vec<T>)> {
+        let (Sparse { indices, values, .. }, count) = (sparse, sparse.count.0);
         let values = Rows { view: values.buffer_view.value(), offset: values.byte_offset.0, count, kind, width };
         let kind = scalar(self.valid(indices.component_type, "a sparse accessor's componentType")?.0);
         let indices = Rows { view: indices.buffer_view.value(), offset: indices.byte_offset.0, count, kind, width: 1 };
-        let (indices, values) =
-            (self.numbers(index, indices, |row| row as usize)?, self.numbers(index, values, convert)?);
-        for (row, values) in indices.into_iter().zip(values.chunks_exact(width)) {
-            let beyond = || self.damaged(format!("sparse accessor {index} has no row {row} to replace"));
-            table.values.chunks_exact_mut(width).nth(row).ok_or_else(beyond)?.copy_from_slice(values);
-        }
-        Ok(())
+        Ok((self.numbers(index, indices, ALL, |row| row as usize)?, self.numbers(index, values, ALL, convert)?))
     }
 
-    fn numbers<T>(&self, accessor: usize, rows: Rows, convert: impl Fn(f64) -> T) -> Result<Vec<T>> {
+    fn numbers<T>(
+        &self,
+        accessor: usize,
+        rows: Rows,
+        wanted: Range<usize>,
+        convert: impl Fn(f64) -> T,
+    ) -> Result<Vec<T>> {
         let Rows { view, offset, count, kind, width } = rows;
         let bytes = self.item(&self.views, view, "buffer view")?;
         let row_bytes = kind.size() * width;
@@ -129,9 +152,10 @@ impl Document<'_> {
         if stride < row_bytes || end > bytes.len() as u128 {
             return self.damaged(format!("accessor {accessor} does not fit in buffer view {view}")).into();
         }
-        self.reserve(count, width * size_of::<T>())?;
-        let mut values = Vec::with_capacity(count as usize * width);
-        for row in bytes[offset as usize..end as usize].chunks(stride) {
+        let wanted = within(&wanted, count as usize);
+        self.reserve(wanted.len() as u64, width * size_of::<T>())?;
+        let mut values = Vec::with_capacity(wanted.len() * width);
+        for row in bytes[offset as usize..end as usize].chunks(stride).skip(wanted.start).take(wanted.len()) {
             values.extend(row[..row_bytes].chunks_exact(kind.size()).map(|number| convert(kind.read(number))));
         }
         Ok(values)

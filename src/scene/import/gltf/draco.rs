@@ -39,6 +39,10 @@ impl Document<'_> {
 }
 
 impl Unpacked<'_> {
+    pub fn vertex_count(&self) -> usize {
+        self.mesh.num_points()
+    }
+
     pub fn indices(&self) -> Vec<u32> {
         self.mesh.faces().iter().flat_map(|face| face.map(|point| point.0)).collect()
     }

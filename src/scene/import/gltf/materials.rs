@@ -33,7 +33,7 @@ impl Document<'_> {
             Some(json) => self.draft(index, &serde_json::to_value(json).unwrap_or_default(), &mut pictures),
             None => Draft::new(plain_material(index > self.root.materials.len())),
         });
-        finish_materials(self.reader, drafts.collect())
+        finish_materials(self.reader, self.location, drafts.collect())
     }
 
     fn draft(&self, index: usize, json: &Value, pictures: &mut HashMap<usize, Picture>) -> Draft {

@@ -5,15 +5,17 @@ use super::super::normals::{complete_normals, shared_normals};
 use super::super::polygons::{area_normal, gather, strip_triangle};
 use super::super::warn_of_points_and_lines;
 use super::Document;
-use super::accessors::Table;
+use super::accessors::{ALL, Table};
 use super::draco::Unpacked;
 use crate::diagnostic::Result;
 use crate::scene::Mesh;
+use ::gltf::json::Accessor;
 use ::gltf::json::material::AlphaMode;
 use ::gltf::json::mesh::{self, Mode, Semantic};
 use ::gltf::json::validation::Checked::Valid;
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use std::{ops::RangeInclusive, sync::Arc};
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 impl Document<'_> {
     pub fn shape(&self, index: usize) -> Result<Vec<Primitive>> {
@@ -21,8 +23,8 @@ impl Document<'_> {
         for json in &self.item(&self.root.meshes, index, "mesh")?.primitives {
             let mode = self.valid(json.mode, "a primitive's mode")?;
             if matches!(mode, Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan) {
-                let mut source =
-                    Source { document: self, mesh: index, json, draco: self.unpack_draco(json)?, count: None };
+                let draco = self.unpack_draco(json)?;
+                let mut source = Source { document: self, mesh: index, json, draco, count: 0, used: ALL };
                 primitives.extend(source.primitive(mode)?);
             } else {
                 warn_of_points_and_lines(self.reader, self.location);
@@ -38,17 +40,21 @@ struct Source<'a> {
     mesh: usize,
     json: &'a mesh::Primitive,
     draco: Option<Unpacked<'a>>,
-    /// Of vertices, once the positions are read.
-    count: Option<usize>,
+    /// Of vertices, as the positions' accessor gives it.
+    count: u64,
+    /// The vertices to read. Thousands of primitives may each use a few rows of the same accessors.
+    used: Range<usize>,
 }
 
 impl Source<'_> {
     fn primitive(&mut self, mode: Mode) -> Result<Option<Primitive>> {
+        let Some(positions) = self.json.attributes.get(&Valid(Semantic::Positions)) else { return Ok(None) };
+        self.count = self.accessor(positions.value())?.count.0;
+        let indices = self.indices()?;
         let Some(positions) = self.attribute(Semantic::Positions, 3..=3)? else { return Ok(None) };
-        let positions = self.points(positions)?;
-        self.count = Some(positions.len());
-        let morphs = self.morphs()?;
-        let mut triangles = self.triangles(mode, positions.len())?;
+        let (positions, morphs) = (self.points(positions)?, self.morphs()?);
+        let indices = indices.unwrap_or_else(|| (0..positions.len() as u32).collect());
+        let mut triangles = triangles(if self.draco.is_some() { Mode::Triangles } else { mode }, &indices);
         // A morph target can open a triangle that starts with no area.
         let has_area =
             |triangle: [u32; 3]| area_normal(triangle.map(|vertex| positions[vertex as usize])) != DVec3::ZERO;
@@ -77,50 +83,56 @@ impl Source<'_> {
         self.document.damaged(format!("in mesh {}, {cause}", self.mesh)).into()
     }
 
-    fn attribute(&self, semantic: Semantic, widths: RangeInclusive<usize>) -> Result<Option<Table<f32>>> {
-        let name = semantic.to_string();
-        let Some(&index) = self.json.attributes.get(&Valid(semantic)) else { return Ok(None) };
-        let accessor = self.document.get(&self.document.root.accessors, index, "accessor")?;
-        let packed = self.draco.as_ref().map_or(Ok(None), |draco| draco.attribute(self.document, &name, accessor))?;
-        let table = packed.map_or_else(|| self.document.floats(index.value()), Ok)?;
-        self.checked(table, &name, widths).map(Some)
+    fn accessor(&self, index: usize) -> Result<&Accessor> {
+        self.document.item(&self.document.root.accessors, index, "accessor")
     }
 
-    fn checked(&self, table: Table<f32>, name: &str, widths: RangeInclusive<usize>) -> Result<Table<f32>> {
-        match self.count {
-            _ if !widths.contains(&table.width) => self.fault(format!("{name} has {} numbers a vertex", table.width)),
-            Some(count) if count != table.rows().len() => {
-                self.fault(format!("{name} has {} values for {count} vertices", table.rows().len()))
-            }
-            _ => Ok(table),
+    fn attribute(&self, semantic: Semantic, widths: RangeInclusive<usize>) -> Result<Option<Table<f32>>> {
+        let name = semantic.to_string();
+        let index = self.json.attributes.get(&Valid(semantic));
+        index.map(|index| self.vertex_table(index.value(), &name, widths)).transpose()
+    }
+
+    /// A row for each vertex in use.
+    fn vertex_table(&self, index: usize, name: &str, widths: RangeInclusive<usize>) -> Result<Table<f32>> {
+        let accessor = self.accessor(index)?;
+        let packed = self.draco.as_ref().map_or(Ok(None), |draco| draco.attribute(self.document, name, accessor))?;
+        if packed.is_none() && accessor.count.0 != self.count {
+            return self.fault(format!("{name} has {} values for {} vertices", accessor.count.0, self.count));
         }
+        let table = packed.map_or_else(|| self.document.floats(index, self.used.clone()), Ok)?;
+        if !widths.contains(&table.width) {
+            return self.fault(format!("{name} has {} numbers a vertex", table.width));
+        }
+        Ok(table)
     }
 
     fn points(&self, table: Table<f32>) -> Result<Vec<Vec3>> {
         let points: Vec<Vec3> = table.rows().map(Vec3::from_slice).collect();
         match points.iter().position(|point| !point.is_finite()) {
-            Some(vertex) => self.fault(format!("vertex {vertex} is not finite")),
+            Some(vertex) => self.fault(format!("vertex {} is not finite", self.used.start + vertex)),
             None => Ok(points),
         }
     }
 
-    fn triangles(&self, mode: Mode, count: usize) -> Result<Vec<[u32; 3]>> {
-        let indices = match (&self.draco, self.json.indices) {
-            (Some(draco), _) => draco.indices(),
-            (None, Some(indices)) => self.document.table(indices.value(), |index| index as u32)?.values,
-            (None, None) => (0..count as u32).collect(),
+    /// Notes which vertices are in use, and counts the indices from the first of them.
+    fn indices(&mut self) -> Result<Option<Vec<u32>>> {
+        let mut indices = match (&self.draco, self.json.indices) {
+            (Some(draco), _) => {
+                self.count = draco.vertex_count() as u64;
+                draco.indices()
+            }
+            (None, Some(indices)) => self.document.table(indices.value(), ALL, |index| index as u32)?.values,
+            (None, None) => return Ok(None),
         };
-        if let Some(index) = indices.iter().find(|&&index| index as usize >= count) {
-            return self.fault(format!("there is no vertex {index}: it has {count}, counted from 0"));
+        if let Some(index) = indices.iter().find(|&&index| u64::from(index) >= self.count) {
+            return self.fault(format!("there is no vertex {index}: it has {}, counted from 0", self.count));
         }
-        let each = |corners: fn(usize) -> [usize; 3]| {
-            (2..indices.len()).map(|last| corners(last).map(|corner| indices[corner])).collect()
-        };
-        Ok(match mode {
-            Mode::TriangleStrip if self.draco.is_none() => each(strip_triangle),
-            Mode::TriangleFan if self.draco.is_none() => each(|last| [0, last - 1, last]),
-            _ => indices.as_chunks().0.to_vec(),
-        })
+        if let (None, Some(&first), Some(&last)) = (&self.draco, indices.iter().min(), indices.iter().max()) {
+            self.used = first as usize..last as usize + 1;
+            indices.iter_mut().for_each(|index| *index -= first);
+        }
+        Ok(Some(indices))
     }
 
     /// Its index, and whether it ignores alpha. Two plain ones follow the file's own.
@@ -164,7 +176,7 @@ impl Source<'_> {
     }
 
     fn morphs(&self) -> Result<Vec<Morph>> {
-        let table = |index: usize| self.checked(self.document.floats(index)?, "a morph target", 3..=3);
+        let table = |index: usize| self.vertex_table(index, "a morph target", 3..=3);
         let morph = |target: &mesh::MorphTarget| {
             let positions = target.positions.map(|index| self.points(table(index.value())?)).transpose()?;
             let normals = target.normals.map(|index| table(index.value())).transpose()?;
@@ -172,6 +184,17 @@ impl Source<'_> {
             Ok(Morph { positions: positions.unwrap_or_default(), normals })
         };
         self.json.targets.iter().flatten().map(morph).collect()
+    }
+}
+
+fn triangles(mode: Mode, indices: &[u32]) -> Vec<[u32; 3]> {
+    let each = |corners: fn(usize) -> [usize; 3]| {
+        (2..indices.len()).map(|last| corners(last).map(|corner| indices[corner])).collect()
+    };
+    match mode {
+        Mode::TriangleStrip => each(strip_triangle),
+        Mode::TriangleFan => each(|last| [0, last - 1, last]),
+        _ => indices.as_chunks().0.to_vec(),
     }
 }
 

@@ -46,7 +46,7 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Model> {
         let request = MapRequest { picture, uv_set: 0, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2] };
         draft.maps.push((Slot::Color { factor: Some(Vec4::ONE), cut_out: None }, request));
     }
-    let mut model = Model { materials: finish_materials(reader, vec![draft]), ..Model::default() };
+    let mut model = Model { materials: finish_materials(reader, location, vec![draft]), ..Model::default() };
     model.add_object(&location.stem(), [(mesh, 0)]);
     Ok(model)
 }

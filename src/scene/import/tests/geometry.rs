@@ -76,6 +76,18 @@ fn a_sparse_accessor_replaces_stored_rows_or_zeros() {
 }
 
 #[test]
+fn each_of_many_primitives_takes_its_own_rows_of_one_accessor() {
+    let points = Vec::from_iter((0..300).flat_map(|z| TRIANGLE.map(|[x, y, _]| [x, y, z as f32])));
+    let mut file = Gltf::of(&points);
+    let indices = json!({"bufferView": file.view(&[4]), "componentType": U8});
+    file.json["accessors"][0]["sparse"] = json!({"count": 1, "indices": indices, "values": {"bufferView": 0}});
+    let triangles = (0..300_u16).map(|first| file.accessor(U16, false, &[0, 1, 2].map(|corner| [3 * first + corner])));
+    let primitives = triangles.map(|indices| json!({"attributes": {"POSITION": 0}, "indices": indices})).collect();
+    file.json["meshes"][0]["primitives"] = primitives;
+    assert_near(&corners(&file.pose()), &[&points[..4], &points[..1], &points[5..]].concat());
+}
+
+#[test]
 fn a_child_is_scaled_turned_and_moved_and_then_placed_by_its_parent() {
     let mut file = Gltf::triangle();
     file.json["scenes"] = json!([{}, {"nodes": [2]}]);
