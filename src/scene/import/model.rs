@@ -72,13 +72,15 @@ pub(super) struct Joint {
     pub inverse_bind: Affine3A,
 }
 
+/// Four joints and their weights for each vertex. A joint with no weight may be out of range.
+pub(super) type Influences = Vec<[(u16, f32); 4]>;
+
 /// Triangles with one material.
 #[derive(Debug)]
 pub(super) struct Primitive {
     pub mesh: Arc<Mesh>,
     pub material: usize,
-    /// Each set has four joints and their weights for each vertex. A joint with no weight may be out of range.
-    pub influences: Vec<Vec<[(u16, f32); 4]>>,
+    pub influences: Vec<Influences>,
     pub morphs: Vec<Morph>,
 }
 

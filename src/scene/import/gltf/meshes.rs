@@ -1,6 +1,6 @@
 //! Meshes: each primitive's triangles, vertex attributes, joints and morph targets.
 
-use super::super::model::{Morph, Primitive};
+use super::super::model::{Influences, Morph, Primitive};
 use super::super::normals::{complete_normals, shared_normals};
 use super::super::polygons::{area_normal, gather, strip_triangle};
 use super::super::warn_of_points_and_lines;
@@ -164,7 +164,7 @@ impl Source<'_> {
         Ok(table.map_or_else(Vec::new, |table| table.rows().map(premultiplied).collect()))
     }
 
-    fn influences(&self) -> Result<Vec<Vec<[(u16, f32); 4]>>> {
+    fn influences(&self) -> Result<Vec<Influences>> {
         let mut sets = Vec::new();
         while let Some(joints) = self.attribute(Semantic::Joints(sets.len() as u32), 4..=4)?
             && let Some(weights) = self.attribute(Semantic::Weights(sets.len() as u32), 4..=4)?

@@ -122,7 +122,8 @@ impl Document<'_> {
     fn instances(&self, json: &json::Node, node: &Node, parent: usize) -> Result<Vec<Node>> {
         let attributes = &extension(json, "EXT_mesh_gpu_instancing")["attributes"];
         let mut placements: Vec<Placement> = Vec::new();
-        let fields: [(_, _, fn(&mut Placement, &[f32])); 3] = [
+        type Set = fn(&mut Placement, &[f32]);
+        let fields: [(_, _, Set); 3] = [
             ("TRANSLATION", 3, |placement, row| placement.translation = Vec3::from_slice(row)),
             ("ROTATION", 4, |placement, row| placement.rotation = unit_rotation(row)),
             ("SCALE", 3, |placement, row| placement.scale = Vec3::from_slice(row)),
