@@ -1,7 +1,49 @@
-use super::{scene, shot};
-use crate::scene::{Lens, rest_area};
+use super::{load, request, scene, shot};
+use crate::scene::{Lens, ShotRequest, rest_area};
 use glam::Vec3;
 use std::sync::Arc;
+
+/// A triangle with a camera and a sun. The clip `stay` moves nothing seen; `slide` goes 24 along X in a second.
+const SLIDER: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0, 1, 2, 3]}],
+    "nodes": [{"name": "flag", "mesh": 0}, {"name": "eye", "camera": 0, "translation": [0, 0, 5]},
+        {"extensions": {"KHR_lights_punctual": {"light": 0}}}, {}],
+    "cameras": [{"type": "perspective", "perspective": {"yfov": 0.5, "znear": 0.1}}],
+    "extensions": {"KHR_lights_punctual": {"lights": [{"type": "directional", "intensity": 683}]}},
+    "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+    "animations": [
+        {"name": "stay", "samplers": [{"input": 1, "output": 2}],
+            "channels": [{"sampler": 0, "target": {"node": 3, "path": "translation"}}]},
+        {"name": "slide", "samplers": [{"input": 1, "output": 2}],
+            "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}],
+    "accessors": [
+        {"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 0]},
+        {"bufferView": 0, "byteOffset": 36, "componentType": 5126, "count": 2, "type": "SCALAR"},
+        {"bufferView": 0, "byteOffset": 44, "componentType": 5126, "count": 2, "type": "VEC3"}],
+    "bufferViews": [{"buffer": 0, "byteLength": 68}],
+    "buffers": [{"byteLength": 68, "uri":
+"data:;base64,AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAAAAAAAAAAgD8AAAAAAAAAAAAAAAAAAMBBAAAAAAAAAAA="}]}"#;
+
+#[test]
+fn a_model_brings_its_camera_and_light_and_loops_the_clip_asked_for() {
+    let scene = load(&[("slider.gltf", SLIDER)]).unwrap();
+    let sliding = |frame| scene.shot(&ShotRequest { clip: Some("slide".into()), ..request(frame, None) }).unwrap();
+    assert_eq!([6, 24, 30].map(|frame| sliding(frame).geometry.bounds().min.x), [6.0, 24.0, 6.0]);
+    assert!(sliding(6).hash() == sliding(30).hash() && sliding(6).hash() != sliding(7).hash());
+    let still = shot(&scene, 9);
+    assert_eq!(still.hash(), shot(&scene, 0).hash());
+    assert_eq!((still.camera.position, still.camera.lens), (Vec3::Z * 5.0, Lens::Perspective { fov: 0.5 }));
+    assert_eq!((still.lights[0].color, still.lights[0].direction), (Vec3::ONE, Vec3::NEG_Z));
+}
+
+#[test]
+fn a_placed_model_carries_its_camera_and_plays_its_named_clip() {
+    let text = r#"Scene(objects: {"m": Model(path: "slider.gltf", clip: "slide", scale: 2, position: (0, 1, 0))})"#;
+    let shot = shot(&load(&[("scene.ron", text), ("slider.gltf", SLIDER)]).unwrap(), 6);
+    assert_eq!(
+        (shot.geometry.bounds().min, shot.camera.position),
+        (Vec3::new(12.0, 1.0, 0.0), Vec3::new(0.0, 1.0, 10.0))
+    );
+}
 
 #[test]
 fn the_hash_changes_only_while_something_moves() {

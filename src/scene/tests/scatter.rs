@@ -1,4 +1,5 @@
 use super::{scene, shot};
+use crate::buffer::random_bits;
 use crate::scene::{Geometry, SurfacePoint, rest_area, rest_bounds, scatter};
 use glam::Vec3;
 use std::sync::Arc;
@@ -63,6 +64,27 @@ fn points_depend_on_the_seed_but_not_on_the_count_or_the_threads() {
         assert!(scatter(&geometry, &[0, 1], count, 3) == many[..count], "{count}");
     }
     assert!(scatter(&geometry, &[0, 1], 100, 4).iter().all(|point| !many[..100].contains(point)));
+}
+
+/// Random points would leave a standard deviation of 7 in cells that hold 49.
+#[test]
+fn many_points_leave_no_seams_between_blocks() {
+    let geometry = geometry(r#""a": Plane(size: 64, position: (32, 0, 32))"#);
+    let mut cells = [[0i32; 64]; 64];
+    for place in scatter(&geometry, &[0], 49 * 64 * 64, 5).iter().map(|point| place(&geometry, point)) {
+        // Shifted, so that cells straddle the borders of the strip's patches.
+        cells[(place.x + 0.4) as usize % 64][(place.z + 0.4) as usize % 64] += 1;
+    }
+    let variance = cells.as_flattened().iter().map(|count| (count - 49).pow(2)).sum::<i32>() / (64 * 64);
+    assert!(variance < 16, "{variance}");
+}
+
+/// This guards stored looks against drift, and proves nothing right.
+#[test]
+fn the_sequence_never_changes() {
+    let points = scatter(&geometry(r#""a": Torus()"#), &[0], 300_000, 1);
+    let fingerprint = points.iter().fold(0, |sum, point| random_bits(sum ^ point.triangle, point.weights[0].to_bits()));
+    assert_eq!(fingerprint, 640_316_653);
 }
 
 #[test]
