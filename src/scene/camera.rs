@@ -27,7 +27,7 @@ impl Camera {
 
     /// X to the right, Y up, and Z the depth along the view axis.
     #[inline]
-    pub fn to_view(&self, point: Vec3) -> Vec3 {
+    pub fn to_view(self, point: Vec3) -> Vec3 {
         self.rotation.conjugate() * (point - self.position) * Vec3::new(1.0, 1.0, -1.0)
     }
 
@@ -56,7 +56,7 @@ impl Camera {
 
     /// The unit vector from `point` to the eye.
     #[inline]
-    pub fn to_eye(&self, point: Vec3) -> Vec3 {
+    pub fn to_eye(self, point: Vec3) -> Vec3 {
         match self.lens {
             Lens::Perspective { .. } => (self.position - point).normalize_or_zero(),
             Lens::Orthographic { .. } => -self.forward(),
