@@ -114,10 +114,12 @@ mod tests {
     fn a_corner_blurs_to_the_product_of_two_error_functions() {
         let corner = Plane::from_fn(150, 0..120, |x, y| f32::from(x >= 61 && y >= 7));
         for sigma in [1.5, 2.4, 2.5, 4.0, 11.3, 40.0, 900.0] {
-            let rise = |at: usize, edge: f32| 0.5 + 0.5 * libm::erff((at as f32 + 0.5 - edge) / (sigma * 2f32.sqrt()));
+            // A sample stands for its whole square, which accounts for a twelfth of the variance.
+            let spread = (2.0 * (sigma * sigma - 1.0 / 12.0_f32)).sqrt();
+            let rise = |at: usize, edge: f32| 0.5 + 0.5 * libm::erff((at as f32 + 0.5 - edge) / spread);
             let expected = Plane::from_fn(150, 0..120, |x, y| rise(x, 61.0) * rise(y, 7.0));
             let error = largest_difference(&whole(&Blur { sigma }, &[&corner])[0], &expected);
-            assert!(error < 0.001 + 0.015 / (sigma * sigma), "sigma {sigma}: {error}");
+            assert!(error < 0.002, "sigma {sigma}: {error}");
         }
     }
 

@@ -1,12 +1,15 @@
 //! Neighbourhood algorithms on planes. They know nothing of graphs, and their lengths are in samples.
 
 mod blur;
+mod lanes;
+mod outline;
 mod resample;
 mod taps;
 #[cfg(test)]
 mod testing;
 
 pub use blur::Blur;
+pub use outline::{EdgeWeights, Outline};
 pub use resample::{Resampling, downsample, resample};
 
 use crate::buffer::{Cancel, Plane, Rows, Size};

@@ -1,0 +1,25 @@
+//! Arithmetic that vectorises and gives the same bits at every SIMD level.
+
+/// `other` if either is NaN.
+#[inline(always)]
+pub fn larger(one: f32, other: f32) -> f32 {
+    if one > other { one } else { other }
+}
+
+/// `other` if either is NaN.
+#[inline(always)]
+pub fn smaller(one: f32, other: f32) -> f32 {
+    if one < other { one } else { other }
+}
+
+/// Held to 0..1; NaN is 0.
+#[inline(always)]
+pub fn unit(value: f32) -> f32 {
+    smaller(larger(value, 0.0), 1.0)
+}
+
+/// Rises steeply from 0 at 0, and levels out at 1 at 1.
+#[inline(always)]
+pub fn ease_out(value: f32) -> f32 {
+    unit(value) * (2.0 - unit(value))
+}
