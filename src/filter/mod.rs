@@ -1,16 +1,31 @@
 //! Neighbourhood algorithms on planes. They know nothing of graphs, and their lengths are in samples.
 
 mod blur;
+mod distance;
+mod edge_blur;
+mod flow_edges;
+mod kuwahara;
 mod lanes;
+mod morphology;
 mod outline;
+mod probes;
 mod resample;
+mod smear;
 mod taps;
+mod tensor;
 #[cfg(test)]
 mod testing;
 
 pub use blur::Blur;
+pub use distance::Distance;
+pub use edge_blur::EdgeBlur;
+pub use flow_edges::FlowEdges;
+pub use kuwahara::Kuwahara;
+pub use morphology::{Extreme, Morphology};
 pub use outline::{EdgeWeights, Outline};
 pub use resample::{Resampling, downsample, resample};
+pub use smear::Smear;
+pub use tensor::StructureTensor;
 
 use crate::buffer::{Cancel, Plane, Rows, Size};
 

@@ -1,6 +1,6 @@
 //! Weighted sums along one axis, of which blurs and changes of size are made.
 
-use crate::buffer::{Cancel, Plane, Rows, for_each_band, vectorized};
+use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band, vectorized};
 use std::ops::Range;
 
 const BAND_ROWS: usize = 8;
@@ -98,19 +98,56 @@ pub fn plane_by_rows<S: Default>(
     cancel: &Cancel,
     fill: impl Fn(&mut S, usize, &mut [f32]) + Send + Sync,
 ) -> Plane {
-    let mut planes = [Plane::scratch(width, rows)];
+    let mut planes = planes_by_rows(
+        1,
+        width,
+        rows,
+        cancel,
+        #[inline(always)]
+        |scratch, y, band| fill(scratch, y, band.row_mut(0, y)),
+    );
+    planes.remove(0)
+}
+
+/// As [`plane_by_rows`] for `count` planes: `fill` writes one row of each.
+#[inline(always)]
+pub fn planes_by_rows<S: Default>(
+    count: usize,
+    width: usize,
+    rows: Rows,
+    cancel: &Cancel,
+    fill: impl Fn(&mut S, usize, &mut Band<'_>) + Send + Sync,
+) -> Vec<Plane> {
+    let mut planes: Vec<Plane> = (0..count).map(|_| Plane::scratch(width, rows.clone())).collect();
     for_each_band(&mut planes, BAND_ROWS, cancel, S::default, |scratch, mut band| {
         vectorized(
             #[inline(always)]
             || {
                 for y in band.rows.clone() {
-                    fill(scratch, y, band.row_mut(0, y));
+                    fill(scratch, y, &mut band);
                 }
             },
         );
     });
-    let [plane] = planes;
-    plane
+    planes
+}
+
+/// Runs one or more passes, each on the result of the last, and on as many rows as those after it need.
+pub fn in_passes<P>(
+    inputs: &[&Plane],
+    passes: &[P],
+    margin: impl Fn(&P) -> usize,
+    (frame, rows): (Size, Rows),
+    run: impl Fn(&P, &[&Plane], Rows) -> Vec<Plane>,
+) -> Vec<Plane> {
+    let mut remaining: usize = passes.iter().map(&margin).sum();
+    let mut planes: Vec<Plane> = Vec::new();
+    for pass in passes {
+        remaining -= margin(pass);
+        let read = if planes.is_empty() { inputs.to_vec() } else { planes.iter().collect() };
+        planes = run(pass, &read, frame.widen(&rows, remaining));
+    }
+    planes
 }
 
 /// Applies `down`, which has a tap for each of `rows`, and then `across`, which has one for each column.

@@ -2,6 +2,7 @@
 
 use super::Filter;
 use crate::buffer::{Cancel, Plane, Rows, Size};
+use glam::Vec2;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -62,4 +63,17 @@ pub fn check_regions<F: Filter>(input_count: usize, with_length: impl Fn(f32) ->
         Ok(())
     });
     outcome.unwrap();
+}
+
+/// A plane whose samples are a function of their centres.
+pub fn picture(side: usize, value: impl Fn(Vec2) -> f32 + Sync) -> Plane {
+    Plane::from_fn(side, 0..side, |x, y| value(Vec2::new(x as f32, y as f32) + 0.5))
+}
+
+/// The largest difference more than `border` samples inside the frame.
+pub fn inner_difference(one: &Plane, other: &Plane, border: usize) -> f32 {
+    let rows = border..one.rows().end - border;
+    let inner =
+        |plane: &Plane| Plane::from_fn(plane.width() - 2 * border, rows.clone(), |x, y| plane.row(y)[x + border]);
+    largest_difference(&inner(one), &inner(other))
 }

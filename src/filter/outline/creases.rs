@@ -163,7 +163,7 @@ impl Creases<'_> {
 
     fn side(&self, rim: &Plane, at: IVec2) -> Option<Side> {
         let (sharp, wide) = (self.turn(rim, at, 1), self.turn(rim, at, Self::span(self.detail)));
-        if !(sharp.size + wide.size > 0.5 * FAINTEST * self.full && (sharp.size + wide.size).is_finite()) {
+        if larger(sharp.size, wide.size) < 0.8 * FAINTEST * self.full || !(sharp.size + wide.size).is_finite() {
             return None;
         }
         // Where samples are coarser than the detail, the span is too wide to tell a sudden turn from a slow one.

@@ -1,6 +1,6 @@
 use super::*;
 use crate::buffer::BACKGROUND_DEPTH;
-use crate::filter::testing::{check_regions, largest_difference, whole};
+use crate::filter::testing::{check_regions, inner_difference, largest_difference, picture, whole};
 use crate::filter::{Blur, downsample};
 use glam::{Vec2, Vec3};
 
@@ -55,13 +55,7 @@ fn ink(scene: impl Fn(Vec2) -> Hit + Sync) -> Plane {
 
 /// The coverage of a line of `width` around the zeros of a signed distance.
 fn line(width: f32, distance: impl Fn(Vec2) -> f32 + Sync) -> Plane {
-    let coverage = |x, y| (width / 2.0 + 0.5 - distance(Vec2::new(x as f32, y as f32) + 0.5).abs()).clamp(0.0, 1.0);
-    Plane::from_fn(SIDE, 0..SIDE, coverage)
-}
-
-fn inner_error(one: &Plane, other: &Plane) -> f32 {
-    let inner = |plane: &Plane| Plane::from_fn(SIDE - 32, 16..SIDE - 16, |x, y| plane.row(y)[x + 16]);
-    largest_difference(&inner(one), &inner(other))
+    picture(SIDE, |at| (width / 2.0 + 0.5 - distance(at).abs()).clamp(0.0, 1.0))
 }
 
 fn total(ink: &Plane) -> f32 {
@@ -89,7 +83,7 @@ fn a_straight_edge_has_no_staircase_at_any_slope() {
     for slope in [0.03, 0.06, 0.13, 0.3, 0.62, 0.93, 1.7, 11.0, -0.21] {
         let distance = |at: Vec2| (at - CENTER).dot(Vec2::new(slope, 1.0).normalize());
         let found = ink(|at| if distance(at) > 0.0 { CARD } else { SKY });
-        let error = inner_error(&found, &line(3.0, distance));
+        let error = inner_difference(&found, &line(3.0, distance), 16);
         assert!(error < 0.12, "slope {slope}: off by {error} samples");
     }
 }
@@ -200,8 +194,7 @@ fn filtered_normals_give_the_same_lines() {
 fn a_soft_color_edge_gets_a_line_along_its_middle() {
     let distance = |at: Vec2| at.distance(CENTER) - 40.0;
     let mut inputs = passes(1, |_| WALL);
-    let gray =
-        Plane::from_fn(SIDE, 0..SIDE, |x, y| (distance(Vec2::new(x as f32, y as f32) + 0.5) * 0.2).clamp(-0.2, 0.2));
+    let gray = picture(SIDE, |at| (distance(at) * 0.2).clamp(-0.2, 0.2));
     inputs.extend([gray.clone(), gray.clone(), gray]);
     let found = run(&Outline { weights: EdgeWeights { color: 1.0, ..ALL }, ..outline(1.0) }, &inputs);
     assert!(largest_difference(&found, &line(3.0, distance)) < 0.3);
