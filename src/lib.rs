@@ -7,5 +7,6 @@ mod filter;
 mod raster;
 mod scene;
 mod syntax;
+mod tape;
 
 pub use diagnostic::{Diagnostic, Report, Severity};

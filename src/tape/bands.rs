@@ -1,0 +1,216 @@
+//! Evaluates pixel wires over bands of rows, in parallel.
+//!
+//! A stencil needs its source on neighbouring rows. Such sources form stages, each with a tape of its
+//! own, that run a few rows ahead of their readers and keep only those rows. So a Sobel, a threshold
+//! and a blur pass through memory once, and nothing between them leaves the processor's cache.
+
+use super::stencil::Padding;
+use super::{LANES, Machine, Node, Ports, Program, SpanFunction, Stencil, StepId, Tape, Wire};
+use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+/// What steps have made for the tape.
+pub trait Inputs: Sync {
+    fn plane(&self, channel: Wire) -> &Plane;
+    fn function(&self, step: StepId) -> Arc<dyn SpanFunction>;
+}
+
+/// Where a wire's rows are kept.
+#[derive(Clone, Copy)]
+enum Store<'a> {
+    Plane(&'a Plane),
+    Ring { stage: usize, output: usize },
+}
+
+enum Load<'a> {
+    X,
+    Y,
+    Rows(Store<'a>),
+    Stencil(&'a Stencil, Store<'a>),
+}
+
+struct Stage<'a> {
+    tape: Tape,
+    loads: Vec<Load<'a>>,
+    outputs: usize,
+    /// How many rows this runs ahead of the last stage.
+    lead: usize,
+}
+
+/// `rows` of `wires`, which vary over pixels alone.
+pub fn evaluate_planes(
+    program: &Program,
+    inputs: &dyn Inputs,
+    wires: &[Wire],
+    frame: Size,
+    rows: Rows,
+    cancel: &Cancel,
+) -> Vec<Plane> {
+    let stages = plan_stages(program, inputs, wires);
+    let lead = stages.iter().map(|stage| stage.lead).max().unwrap_or(0);
+    // Every band computes `lead` rows twice, but too few bands leave a thread idle at the end.
+    let band_rows = (rows.len() / (8 * rayon::current_num_threads())).clamp(1, 16.max(32 * lead)).max(4 * lead);
+    let mut planes: Vec<Plane> = wires.iter().map(|_| Plane::scratch(frame.width, rows.clone())).collect();
+    for_each_band(&mut planes, band_rows, cancel, || Worker::new(&stages, frame), Worker::fill);
+    planes
+}
+
+/// Sorts the sources of stencils into stages, by how many stencils deep each lies.
+fn stage_outputs(program: &Program, wires: &[Wire]) -> Vec<Vec<Wire>> {
+    let source = |wire| match *program.node(wire) {
+        Node::Stencil(_, source) if !matches!(program.node(source), Node::Channel(..)) => Some(source),
+        _ => None,
+    };
+    let mut depths: BTreeMap<Wire, usize> = BTreeMap::new();
+    let mut pending = wires.to_vec();
+    while let Some(wire) = pending.pop() {
+        if depths.insert(wire, 0).is_none() {
+            pending.extend(program.node(wire).arguments().iter().copied().chain(source(wire)));
+        }
+    }
+    let mut stages: Vec<Vec<Wire>> = Vec::new();
+    for wire in depths.keys().copied().collect::<Vec<_>>() {
+        let mut depth = program.node(wire).arguments().iter().map(|argument| depths[argument]).max().unwrap_or(0);
+        if let Some(source) = source(wire) {
+            depth = depths[&source] + 1;
+            stages.resize(stages.len().max(depth), Vec::new());
+            if !stages[depth - 1].contains(&source) {
+                stages[depth - 1].push(source);
+            }
+        }
+        depths.insert(wire, depth);
+    }
+    stages.push(wires.to_vec());
+    stages
+}
+
+fn plan_stages<'a>(program: &'a Program, inputs: &'a dyn Inputs, wires: &[Wire]) -> Vec<Stage<'a>> {
+    let mut stored: HashMap<Wire, Store<'a>> = HashMap::new();
+    let mut stages = Vec::new();
+    for (stage, outputs) in stage_outputs(program, wires).into_iter().enumerate() {
+        let tape = Tape::compile(program, &outputs, |wire| stored.contains_key(&wire), &|step| inputs.function(step));
+        let store = |wire| stored.get(&wire).copied().unwrap_or_else(|| Store::Plane(inputs.plane(wire)));
+        let loads = tape.inputs.iter().map(|&wire| match program.node(wire) {
+            Node::X => Load::X,
+            Node::Y => Load::Y,
+            Node::Stencil(stencil, source) if !stored.contains_key(&wire) => Load::Stencil(stencil, store(*source)),
+            _ => Load::Rows(store(wire)),
+        });
+        stages.push(Stage { loads: loads.collect(), tape, outputs: outputs.len(), lead: 0 });
+        stored.extend(outputs.iter().enumerate().map(|(output, &wire)| (wire, Store::Ring { stage, output })));
+    }
+    for reader in (0..stages.len()).rev() {
+        let (earlier, [reader, ..]) = stages.split_at_mut(reader) else { continue };
+        for load in &reader.loads {
+            let (stage, reach) = match *load {
+                Load::Rows(Store::Ring { stage, .. }) => (stage, 0),
+                Load::Stencil(stencil, Store::Ring { stage, .. }) => (stage, stencil.rows_reached()),
+                _ => continue,
+            };
+            earlier[stage].lead = earlier[stage].lead.max(reader.lead + reach);
+        }
+    }
+    stages
+}
+
+/// The latest rows of one stage's outputs.
+struct Ring {
+    planes: Vec<Plane>,
+    /// A power of two.
+    capacity: usize,
+}
+
+struct Worker<'a> {
+    stages: &'a [Stage<'a>],
+    frame: Size,
+    machines: Vec<Machine<'a>>,
+    rings: Vec<Ring>,
+    padding: Padding,
+}
+
+impl<'a> Worker<'a> {
+    fn new(stages: &'a [Stage<'a>], frame: Size) -> Self {
+        let ring = |stage: &Stage<'_>| {
+            let capacity = (2 * stage.lead + 1).min(frame.height).next_power_of_two();
+            Ring { planes: (0..stage.outputs).map(|_| Plane::scratch(frame.width, 0..capacity)).collect(), capacity }
+        };
+        let machines = stages.iter().map(|stage| Machine::new(&stage.tape)).collect();
+        Self {
+            stages,
+            frame,
+            machines,
+            rings: stages[..stages.len() - 1].iter().map(ring).collect(),
+            padding: Padding::default(),
+        }
+    }
+
+    fn fill(&mut self, mut band: Band<'_>) {
+        for y in band.rows.clone() {
+            for (index, stage) in self.stages.iter().enumerate() {
+                let first = if y == band.rows.start { y.saturating_sub(stage.lead) } else { y + stage.lead };
+                for row in first..(y + stage.lead + 1).min(self.frame.height) {
+                    self.run_row(index, row, &mut band);
+                }
+            }
+        }
+    }
+
+    fn run_row(&mut self, stage: usize, y: usize, band: &mut Band<'_>) {
+        let (earlier, own) = self.rings.split_at_mut(stage);
+        let loads = &self.stages[stage].loads;
+        let mut ports = RowPorts {
+            loads,
+            earlier,
+            own: own.first_mut(),
+            band,
+            padding: &mut self.padding,
+            frame: self.frame,
+            left: 0,
+            y,
+        };
+        while ports.left < self.frame.width {
+            self.machines[stage].run(LANES.min(self.frame.width - ports.left), &mut ports);
+            ports.left += LANES;
+        }
+    }
+}
+
+struct RowPorts<'a, 'band> {
+    loads: &'a [Load<'a>],
+    earlier: &'a [Ring],
+    /// The last stage has no ring, and writes to the band.
+    own: Option<&'a mut Ring>,
+    band: &'a mut Band<'band>,
+    padding: &'a mut Padding,
+    frame: Size,
+    left: usize,
+    y: usize,
+}
+
+impl Ports for RowPorts<'_, '_> {
+    fn load(&mut self, input: usize, values: &mut [f32]) {
+        let (earlier, left, y, last) = (self.earlier, self.left, self.y, self.frame.height - 1);
+        let row = |store, offset: isize| {
+            let y = y.saturating_add_signed(offset).min(last);
+            match store {
+                Store::Plane(plane) => plane.row(y),
+                Store::Ring { stage, output } => earlier[stage].planes[output].row(y & (earlier[stage].capacity - 1)),
+            }
+        };
+        match self.loads[input] {
+            Load::X => values.iter_mut().zip(left as i32..i32::MAX).for_each(|(value, x)| *value = x as f32 + 0.5),
+            Load::Y => values.fill(y as f32 + 0.5),
+            Load::Rows(store) => values.copy_from_slice(&row(store, 0)[left..][..values.len()]),
+            Load::Stencil(stencil, store) => stencil.apply(|offset| row(store, offset), left, values, self.padding),
+        }
+    }
+
+    fn store(&mut self, output: usize, start: usize, values: &[f32]) {
+        let row = match &mut self.own {
+            Some(ring) => ring.planes[output].row_mut(self.y & (ring.capacity - 1)),
+            None => self.band.row_mut(output, self.y),
+        };
+        row[self.left + start..][..values.len()].copy_from_slice(values);
+    }
+}

@@ -1,0 +1,175 @@
+//! Runs a tape over one span at a time.
+
+use super::Tape;
+use super::compile::Action;
+use super::guard::Test;
+use super::op::Op;
+use crate::buffer::simd_level;
+use fearless_simd::{Level, dispatch};
+
+/// The most elements in a span.
+pub const LANES: usize = CHUNKS * CHUNK_LANES;
+pub(super) const CHUNKS: usize = 4;
+pub(super) const CHUNK_LANES: usize = 64;
+/// The most arguments, and the most results, of a [`SpanFunction`].
+const WIDEST_CALL: usize = 16;
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Chunk(pub [f32; CHUNK_LANES]);
+
+/// A register, or a constant: one chunk that serves as each of a register's.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Operand {
+    first: u32,
+    mask: u32,
+}
+
+impl Operand {
+    pub fn register(first: usize) -> Self {
+        Self { first: first as u32, mask: u32::MAX }
+    }
+
+    pub fn constant(first: usize) -> Self {
+        Self { first: first as u32, mask: 0 }
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.mask == 0
+    }
+
+    #[inline(always)]
+    pub fn index(self, chunk: usize) -> usize {
+        self.first as usize + (chunk & self.mask as usize)
+    }
+}
+
+/// Work that does not fit scalar operations, such as a texture look-up or a ray.
+pub trait SpanFunction: Send + Sync {
+    /// Writes each of its results; `results` may have room for more. All slices have the same length, from 1 to [`LANES`]. Each lane's results
+    /// depend on that lane's arguments alone, which may be any numbers at all.
+    fn evaluate(&self, arguments: &[&[f32]], results: &mut [&mut [f32]]);
+}
+
+/// Where a tape's inputs come from and its outputs go. `start` counts from the span's first element.
+pub trait Ports {
+    fn load(&mut self, input: usize, values: &mut [f32]);
+    fn store(&mut self, output: usize, start: usize, values: &[f32]);
+}
+
+/// A tape's registers. Each worker has its own.
+pub struct Machine<'a> {
+    tape: &'a Tape,
+    level: Level,
+    file: Vec<Chunk>,
+    flags: Vec<bool>,
+    /// A call's arguments and results, packed to the lanes that need it.
+    packed: Vec<[f32; LANES]>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(tape: &'a Tape) -> Self {
+        Self::at_level(tape, simd_level())
+    }
+
+    pub(super) fn at_level(tape: &'a Tape, level: Level) -> Self {
+        let mut file = vec![Chunk([0.0; CHUNK_LANES]); tape.chunks];
+        for &(constant, value) in &tape.constants {
+            file[constant.index(0)].0.fill(value);
+        }
+        let calls = tape.instructions.iter().any(|instruction| matches!(instruction.action, Action::Call { .. }));
+        let packed = vec![[0.0; LANES]; if calls { 2 * WIDEST_CALL } else { 0 }];
+        Self { tape, level, file, flags: vec![true; tape.flags], packed }
+    }
+
+    /// Evaluates `count` elements, at most [`LANES`].
+    pub fn run(&mut self, count: usize, ports: &mut dyn Ports) {
+        dispatch!(self.level, _ => self.run_inlined(count, ports));
+    }
+
+    #[inline(always)]
+    fn run_inlined(&mut self, count: usize, ports: &mut dyn Ports) {
+        let chunks = count.div_ceil(CHUNK_LANES);
+        self.flags[1..].fill(false);
+        for instruction in &self.tape.instructions {
+            if !self.flags[instruction.flag] {
+                continue;
+            }
+            match &instruction.action {
+                Action::Op { op, operands, target } => Op::fill(*op, &mut self.file, target.index(0), operands, chunks),
+                Action::Load { input, target } => ports.load(*input, self.register(*target, count)),
+                Action::Store { output, source } if source.is_constant() => {
+                    for start in (0..count).step_by(CHUNK_LANES) {
+                        ports.store(*output, start, &self.file[source.index(0)].0[..CHUNK_LANES.min(count - start)]);
+                    }
+                }
+                Action::Store { output, source } => ports.store(*output, 0, self.register(*source, count)),
+                Action::Test { flag, condition, test } => {
+                    let values = self.register(*condition, if condition.is_constant() { 1 } else { count });
+                    self.flags[*flag] = match test {
+                        Test::NotZero => any(values, Test::NotZero),
+                        Test::NotOne => any(values, Test::NotOne),
+                        Test::Zero => any(values, Test::Zero),
+                    };
+                }
+                Action::Call { function, arguments, mask, targets } => {
+                    self.call(function.as_ref(), arguments, mask, targets, count);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn register(&mut self, operand: Operand, count: usize) -> &mut [f32] {
+        &mut bytemuck::cast_slice_mut(&mut self.file[operand.index(0)..])[..count]
+    }
+
+    #[inline(never)]
+    fn call(
+        &mut self,
+        function: &dyn SpanFunction,
+        arguments: &[Operand],
+        mask: &[(Operand, Test)],
+        targets: &[(usize, Operand)],
+        count: usize,
+    ) {
+        let value = |file: &[Chunk], operand: Operand, lane: usize| {
+            file[operand.index(lane / CHUNK_LANES)].0[lane % CHUNK_LANES]
+        };
+        let (mut lanes, mut needed) = ([0; LANES], 0);
+        for lane in 0..count {
+            lanes[needed] = lane;
+            needed +=
+                usize::from(mask.iter().all(|&(condition, test)| test.passes(value(&self.file, condition, lane))));
+        }
+        if needed == 0 {
+            return;
+        }
+        let (given, results) = self.packed.split_at_mut(WIDEST_CALL);
+        for (packed, &argument) in given.iter_mut().zip(arguments) {
+            packed
+                .iter_mut()
+                .zip(&lanes[..needed])
+                .for_each(|(packed, &lane)| *packed = value(&self.file, argument, lane));
+        }
+        let given: [&[f32]; WIDEST_CALL] = std::array::from_fn(|index| &given[index][..needed]);
+        let mut spans = results.iter_mut();
+        let mut results: [&mut [f32]; WIDEST_CALL] =
+            std::array::from_fn(|_| spans.next().map_or(&mut [][..], |span| &mut span[..needed]));
+        function.evaluate(&given[..arguments.len()], &mut results);
+        for &(index, target) in targets {
+            let register: &mut [f32] = bytemuck::cast_slice_mut(&mut self.file[target.index(0)..]);
+            lanes[..needed].iter().zip(&*results[index]).for_each(|(&lane, &result)| register[lane] = result);
+        }
+    }
+}
+
+/// With no early exit, so that it vectorises.
+#[inline(always)]
+fn any(values: &[f32], test: Test) -> bool {
+    let mut found = 0u32;
+    for &value in values {
+        found |= u32::from(test.passes(value));
+    }
+    found != 0
+}

@@ -1,0 +1,89 @@
+//! The scalar operations. Each is defined once, and that definition both folds constants and fills spans.
+
+use super::machine::{CHUNK_LANES, Chunk, Operand};
+use super::math::{self, pick};
+use super::noise;
+
+pub const MOST_ARGUMENTS: usize = 4;
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident($($argument:ident),+) $cost:literal => $body:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Op { $($(#[$doc])* $name),* }
+
+        impl Op {
+            #[cfg(test)]
+            pub const ALL: &[Op] = &[$(Op::$name),*];
+
+            pub fn arity(self) -> usize {
+                match self { $(Op::$name => [$(stringify!($argument)),+].len()),* }
+            }
+
+            /// Roughly how many additions take as long.
+            pub(super) fn cost(self) -> usize {
+                match self { $(Op::$name => $cost),* }
+            }
+
+            pub fn evaluate(self, arguments: [f32; MOST_ARGUMENTS]) -> f32 {
+                match self {
+                    $(Op::$name => {
+                        let [$($argument,)+ ..] = arguments;
+                        $body
+                    })*
+                }
+            }
+
+            #[inline(always)]
+            pub(super) fn fill(self, file: &mut [Chunk], target: usize, operands: &[Operand; MOST_ARGUMENTS], chunks: usize) {
+                match self {
+                    $(Op::$name => for chunk in 0..chunks {
+                        let [$($argument,)+ ..] = operands;
+                        $(let $argument = &file[$argument.index(chunk)].0;)+
+                        // A local result tells the compiler that no store feeds a later load.
+                        let mut result = [0.0; CHUNK_LANES];
+                        for lane in 0..CHUNK_LANES {
+                            $(let $argument = $argument[lane];)+
+                            result[lane] = $body;
+                        }
+                        file[target + chunk].0 = result;
+                    })*
+                }
+            }
+        }
+    };
+}
+
+operations! {
+    Add(a, b) 1 => a + b;
+    Sub(a, b) 1 => a - b;
+    Mul(a, b) 1 => a * b;
+    /// Rounded twice, as the two operations are.
+    MulAdd(a, b, c) 1 => a * b + c;
+    /// 0 where `b` is 0.
+    Div(a, b) 3 => math::divide(a, b);
+    Min(a, b) 1 => math::min(a, b);
+    Max(a, b) 1 => math::max(a, b);
+    Abs(a) 1 => a.abs();
+    Floor(a) 1 => a.floor();
+    /// 0 for a negative number.
+    Sqrt(a) 3 => math::max(a, 0.0).sqrt();
+    Saturate(a) 1 => math::saturate(a);
+    Finite(a) 1 => math::finite(a);
+    Less(a, b) 1 => pick(a < b, 1.0, 0.0);
+    LessOrEqual(a, b) 1 => pick(a <= b, 1.0, 0.0);
+    Equal(a, b) 1 => pick(a == b, 1.0, 0.0);
+    Select(condition, yes, no) 1 => pick(condition != 0.0, yes, no);
+    Mix(a, b, t) 2 => math::mix(a, b, t);
+    /// 0 at `low`, 1 at `high`, and held to that range.
+    Ramp(x, low, high) 3 => math::ramp(x, low, high);
+    Smooth(t) 1 => t * t * (3.0 - 2.0 * t);
+    Sin(a) 8 => math::shifted_sine(a, 0.0);
+    Cos(a) 8 => math::shifted_sine(a, 0.5);
+    Atan2(y, x) 12 => math::atan2(y, x);
+    Exp2(a) 6 => math::exp2(a);
+    Log2(a) 8 => math::log2(a);
+    Pow(base, exponent) 16 => math::pow(base, exponent);
+    Random(x, y, z, seed) 8 => noise::random(x, y, z, seed);
+    Gradient2(x, y, seed) 24 => noise::gradient2(x, y, seed);
+    Gradient3(x, y, z, seed) 48 => noise::gradient3(x, y, z, seed);
+}
