@@ -4,6 +4,7 @@ mod buffer;
 mod diagnostic;
 mod files;
 mod filter;
+mod graph;
 mod raster;
 mod scene;
 mod syntax;

@@ -2,6 +2,7 @@
 
 mod cancel;
 pub mod color;
+mod columns;
 mod hash;
 mod pass;
 mod pattern;
@@ -10,6 +11,7 @@ mod simd;
 mod texture;
 
 pub use cancel::Cancel;
+pub use columns::Columns;
 pub use hash::{ContentHash, random_bits, random_unit};
 pub use pass::{BACKGROUND_DEPTH, Pass, Type};
 pub use pattern::NamePattern;

@@ -125,6 +125,11 @@ impl Report {
         result.map_err(|report| self.extend(report)).ok()
     }
 
+    pub(crate) fn in_reading_order(mut self) -> Self {
+        self.0.sort_by_key(|diagnostic| diagnostic.span.as_ref().map(|span| (span.file.name.clone(), span.range.start)));
+        self
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.0.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }

@@ -1,8 +1,10 @@
 //! RON and expressions, read into trees that remember where each part stands in its file.
 
+mod expression;
 mod fields;
 mod mistakes;
 mod tree;
 
+pub use expression::{Expression, Term, is_identifier, parse_expression};
 pub use fields::Fields;
 pub use tree::{Entry, Item, Kind, parse};

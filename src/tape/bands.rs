@@ -194,7 +194,8 @@ impl Ports for RowPorts<'_, '_> {
         let row = |store, offset: isize| {
             let y = y.saturating_add_signed(offset).min(last);
             match store {
-                Store::Plane(plane) => plane.row(y),
+                // A stage may run further ahead than one of its outputs is read, and so past a plane.
+                Store::Plane(plane) => plane.clamped_row(y as isize),
                 Store::Ring { stage, output } => earlier[stage].planes[output].row(y & (earlier[stage].capacity - 1)),
             }
         };

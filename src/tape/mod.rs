@@ -15,6 +15,7 @@
 //! of them, and each instruction is a plain loop that the compiler vectorises for every SIMD level.
 
 mod bands;
+mod columns;
 mod compile;
 mod guard;
 mod machine;
@@ -27,6 +28,7 @@ mod stencil;
 mod tests;
 
 pub use bands::{Inputs, evaluate_planes};
+pub use columns::evaluate_columns;
 pub use compile::Tape;
 pub use machine::{LANES, Machine, Ports, SpanFunction};
 pub use op::Op;

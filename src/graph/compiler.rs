@@ -1,0 +1,219 @@
+//! Scopes and slots: evaluating each once, finding cycles, and gathering errors.
+
+use super::context::Context;
+use super::definition::Slot;
+use super::inputs::Input;
+use super::library::Callee;
+use super::{Canvas, Definition, Library, ParamType, Request, Step, Value, WiredNode};
+use crate::buffer::ContentHash;
+use crate::diagnostic::{Diagnostic, Report, Result, Span};
+use crate::files::{Location, Reader};
+use crate::syntax::{Entry, Expression, Item};
+use crate::tape::{Program, StepId, Wire};
+use petgraph::graph::{DiGraph, NodeIndex};
+use std::collections::{HashMap, HashSet};
+use std::{rc::Rc, sync::Arc};
+use typed_arena::Arena;
+
+const DEEPEST_CHAIN: usize = 20_000;
+const MOST_EVALUATIONS: usize = 400_000;
+const MOST_WIRES: usize = 500_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ScopeId(pub(super) usize);
+
+pub(super) const ROOT: ScopeId = ScopeId(0);
+
+/// One use of a graph or of a built-in node.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub callee: Callee<'a>,
+    pub given: &'a [Entry],
+    /// Where it is used; the root has none.
+    pub caller: Option<(ScopeId, &'a Item)>,
+}
+
+pub(super) struct SlotState {
+    node: NodeIndex,
+    in_progress: bool,
+    /// Its value in each context that made a difference; `None` where it failed.
+    results: Vec<(super::context::Dependence, Option<Value>)>,
+}
+
+pub struct Compiler<'a> {
+    pub program: Program,
+    pub canvas: Canvas,
+    pub reader: &'a Reader<'a>,
+    pub request: &'a Request,
+    /// Wires such as ids, of which a mean would mean nothing.
+    pub unfilterable: HashSet<Wire>,
+    pub(super) library: &'a Library,
+    pub(super) definitions: &'a Arena<Arc<Definition>>,
+    pub(super) callees: HashMap<(&'a Location, &'a str), Callee<'a>>,
+    pub(super) scopes: Vec<Scope<'a>>,
+    /// By the calling scope and the address of the call.
+    pub(super) scope_ids: HashMap<(ScopeId, *const Item), ScopeId>,
+    pub(super) slots: HashMap<(ScopeId, Slot), SlotState>,
+    pub(super) inputs: Vec<(&'a Item, ScopeId)>,
+    pub(super) expressions: HashMap<*const Item, Rc<Expression>>,
+    pub(super) formulas: HashMap<&'static str, Rc<Expression>>,
+    pub(super) context: Context,
+    pub(super) steps: Vec<Step>,
+    pub(super) step_ids: HashMap<ContentHash, StepId>,
+    pub(super) wiring: DiGraph<WiredNode, ()>,
+    /// The slot being evaluated.
+    pub(super) reading: Option<NodeIndex>,
+    pub(super) depth: usize,
+    pub(super) evaluations: usize,
+    pub(super) report: Report,
+}
+
+/// A failure whose errors have been reported already, or that has none to report.
+pub(super) fn reported<T>() -> Result<T> {
+    Err(Report::default())
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn definition(&self, scope: ScopeId) -> &'a Definition {
+        self.scopes[scope.0].callee.definition
+    }
+
+    /// Whether users can open this scope's file and mend it.
+    pub(super) fn is_users(&self, scope: ScopeId) -> bool {
+        scope == ROOT || matches!(self.definition(scope).location, Location::Disk(_))
+    }
+
+    /// Places a diagnostic at `span`; if that is inside a shipped node, at the user's call of it.
+    pub(super) fn placed(&self, diagnostic: Diagnostic, mut scope: ScopeId, span: &Span) -> Diagnostic {
+        let diagnostic = diagnostic.at(span);
+        let mut outermost = None;
+        while let (false, Some((caller, call))) = (self.is_users(scope), self.scopes[scope.0].caller) {
+            (outermost, scope) = (Some(call), caller);
+        }
+        match (outermost, diagnostic.span()) {
+            (Some(call), Some(place)) if place.file.name == span.file.name => {
+                diagnostic.moved_to(&call.name_span(), format!("inside `{}`", call.name().unwrap_or_default()))
+            }
+            _ => diagnostic,
+        }
+    }
+
+    /// Reports a failure's errors, so that work on other inputs can go on and find more.
+    pub(super) fn settle<T>(&mut self, scope: ScopeId, span: &Span, result: Result<T>) -> Result<T> {
+        result.or_else(|errors| {
+            let errors = errors.map(|error| self.placed(error, scope, span));
+            self.report.extend(errors);
+            reported()
+        })
+    }
+
+    /// Runs one level of evaluation, within the limits on depth and size.
+    pub(super) fn descend<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_exhausted() {
+            return reported();
+        }
+        self.evaluations += 1;
+        if self.is_exhausted() || self.depth >= DEEPEST_CHAIN || self.program.wire_count() > MOST_WIRES {
+            self.evaluations = usize::MAX;
+            let limits = format!("{MOST_EVALUATIONS} inputs and terms, {DEEPEST_CHAIN} in a chain, or {MOST_WIRES} operations");
+            let error = Diagnostic::error(format!("the graph is too large: it expands to more than {limits}"));
+            return error.with_hint("look for nodes that each use the next one several times").into();
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.evaluations > MOST_EVALUATIONS
+    }
+
+    /// The text that gives a slot its value, and the scope that it is written in.
+    pub(super) fn written(&self, scope: ScopeId, slot: Slot) -> Option<(&'a Item, ScopeId)> {
+        let Scope { callee: Callee { definition, .. }, given, caller } = self.scopes[scope.0];
+        let name = definition.slot_name(slot);
+        let given = || Some((&given.iter().find(|entry| entry.key == name)?.value, caller.map_or(ROOT, |caller| caller.0)));
+        match slot {
+            Slot::Pass => given(),
+            Slot::Param(index) => given().or(definition.params[index].default.as_ref().map(|item| (item, scope))),
+            Slot::Node(index) => Some((&definition.nodes[index].value, scope)),
+            Slot::Layer(index) => Some((&definition.outputs[index].value, scope)),
+            Slot::Output => definition.output.as_ref().map(|item| (item, scope)),
+        }
+    }
+
+    pub(super) fn slot(&mut self, scope: ScopeId, slot: Slot) -> Result<Value> {
+        if !self.slots.contains_key(&(scope, slot)) {
+            let node = self.wiring.add_node(WiredNode {
+                name: self.definition(scope).slot_name(slot).to_owned(),
+                span: self.written(scope, slot).map(|(item, _)| item.span.clone()),
+                in_root: scope == ROOT,
+                is_node: matches!(slot, Slot::Node(_)),
+                wires: Vec::new(),
+                step: None,
+            });
+            self.slots.insert((scope, slot), SlotState { node, in_progress: false, results: Vec::new() });
+        }
+        let state = self.slots.get_mut(&(scope, slot)).expect("it was just added");
+        let node = state.node;
+        if let Some(reader) = self.reading {
+            self.wiring.add_edge(node, reader, ());
+        }
+        if state.in_progress {
+            return self.cycle(node).into();
+        }
+        if let Some((_, known)) = state.results.iter().find(|(dependence, _)| self.context.reuses(dependence)) {
+            return known.clone().map_or_else(reported, Ok);
+        }
+        state.in_progress = true;
+        let (reader, outer) = (self.reading.replace(node), self.context.begin());
+        let result = self.evaluate_slot(scope, slot);
+        self.reading = reader;
+        let dependence = self.context.end(outer);
+        match result.clone().map(Value::plain) {
+            Ok(Value::Num(num)) => self.wiring[node].wires = num.wires().to_vec(),
+            Ok(Value::Object(object)) => self.wiring[node].step = object.step(),
+            _ => {}
+        }
+        let state = self.slots.get_mut(&(scope, slot)).expect("slots are never removed");
+        state.in_progress = false;
+        state.results.push((dependence, result.as_ref().ok().cloned()));
+        result
+    }
+
+    fn evaluate_slot(&mut self, scope: ScopeId, slot: Slot) -> Result<Value> {
+        let (written, caller) = (self.written(scope, slot), self.scopes[scope.0].caller);
+        match (slot, written) {
+            (Slot::Param(index), _) => self.param(scope, &self.definition(scope).params[index], written),
+            (Slot::Pass, Some((item, from))) => self.typed(item, from, ParamType::PASSES, &[]),
+            (Slot::Pass, None) => match caller {
+                Some((caller, _)) => self.descend(|cx| cx.slot(caller, Slot::Pass)),
+                None => (self.library.open_source)(self).or_else(|errors| {
+                    let source = self.request.source_span.iter();
+                    self.report.extend(source.fold(errors, Report::at));
+                    reported()
+                }),
+            },
+            (_, Some((item, from))) => self.typed(item, from, ParamType::Any, &[]),
+            (_, None) => reported(),
+        }
+    }
+
+    /// `start` is being evaluated, and the slot being read now has just asked for it.
+    fn cycle(&self, start: NodeIndex) -> Diagnostic {
+        let reads = petgraph::visit::Reversed(&self.wiring);
+        let path = petgraph::algo::astar(reads, start, |node| Some(node) == self.reading, |_| 1, |_| 0);
+        let file = |node: NodeIndex| self.wiring[node].span.as_ref().map(|span| &span.file.name);
+        let named = |&node: &NodeIndex| node == start || (self.wiring[node].is_node && file(node) == file(start));
+        let path = path.map_or(vec![start], |(_, path)| path).into_iter().filter(named).chain([start]);
+        let names: Vec<&str> = path.map(|node| self.wiring[node].name.as_str()).collect();
+        Diagnostic::error(format!("`{}` depends on itself: {}", names[0], names.join(" → ")))
+            .with_hint("a node cannot read its own result: give one of these another input")
+    }
+
+    pub(super) fn handle(&mut self, item: &'a Item, scope: ScopeId) -> Input {
+        self.inputs.push((item, scope));
+        Input(self.inputs.len() - 1)
+    }
+}

@@ -1,0 +1,150 @@
+//! What a value may depend on beside its text: the frame, and the light, point and mark being shaded.
+//!
+//! These follow the evaluation, not the file: a node that reads `point.normal` means the points of
+//! whichever drawing node reads it. A slot is evaluated again only where something that it read differs.
+
+use super::{Compiler, Num, Object, Value};
+use crate::buffer::ContentHash;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    Light,
+    Point,
+    Mark,
+}
+
+/// Why a value is being evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    Render,
+    /// Nothing reads it; it is evaluated for its errors alone.
+    Check,
+}
+
+const FRAME: usize = 3;
+const PURPOSE: usize = 4;
+const PARTS: usize = 5;
+
+/// The parts of the context that a value read, by their hashes then.
+pub(super) struct Dependence([Option<ContentHash>; PARTS]);
+
+pub(super) struct Context {
+    bound: [Option<Value>; 3],
+    frame: i32,
+    purpose: Purpose,
+    hashes: [ContentHash; PARTS],
+    read: [bool; PARTS],
+}
+
+impl Context {
+    pub fn new(frame: i32) -> Self {
+        let mut hashes = [ContentHash::default(); PARTS];
+        (hashes[FRAME], hashes[PURPOSE]) = (ContentHash::of(frame), ContentHash::of(Purpose::Render));
+        Self { bound: Default::default(), frame, purpose: Purpose::Render, hashes, read: [false; PARTS] }
+    }
+
+    pub fn begin(&mut self) -> [bool; PARTS] {
+        std::mem::take(&mut self.read)
+    }
+
+    pub fn end(&mut self, outer: [bool; PARTS]) -> Dependence {
+        let dependence = Dependence(std::array::from_fn(|part| self.read[part].then_some(self.hashes[part])));
+        self.read = std::array::from_fn(|part| self.read[part] || outer[part]);
+        dependence
+    }
+
+    /// Whether a value still holds; if so, what it read counts as read again.
+    pub fn reuses(&mut self, Dependence(read): &Dependence) -> bool {
+        let holds = read.iter().zip(&self.hashes).all(|(then, now)| then.is_none_or(|then| then == *now));
+        self.read = std::array::from_fn(|part| self.read[part] || (holds && read[part].is_some()));
+        holds
+    }
+}
+
+impl Compiler<'_> {
+    pub fn frame(&mut self) -> i32 {
+        self.context.read[FRAME] = true;
+        self.context.frame
+    }
+
+    /// Whether nothing will read the result, so that what the source lacks is no matter.
+    pub fn is_only_checking(&mut self) -> bool {
+        self.context.read[PURPOSE] = true;
+        self.context.purpose == Purpose::Check
+    }
+
+    pub(super) fn binding(&mut self, binding: Binding) -> Option<Value> {
+        self.context.read[binding as usize] = true;
+        self.context.bound[binding as usize].clone()
+    }
+
+    fn with_part<T>(&mut self, part: usize, hash: ContentHash, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::replace(&mut self.context.hashes[part], hash), self.context.read[part]);
+        let result = work(self);
+        (self.context.hashes[part], self.context.read[part]) = outer;
+        result
+    }
+
+    pub(super) fn with_binding<T>(&mut self, binding: Binding, value: Value, hash: ContentHash, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.context.bound[binding as usize].replace(value);
+        let result = self.with_part(binding as usize, hash, work);
+        self.context.bound[binding as usize] = outer;
+        result
+    }
+
+    pub(super) fn with_frame<T>(&mut self, frame: i32, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context.frame, frame);
+        let result = self.with_part(FRAME, ContentHash::of(frame), work);
+        self.context.frame = outer;
+        result
+    }
+
+    pub(super) fn only_checking<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context.purpose, Purpose::Check);
+        let result = self.with_part(PURPOSE, ContentHash::of(Purpose::Check), work);
+        self.context.purpose = outer;
+        result
+    }
+
+    /// A place in samples from the top left corner, as lengths.
+    pub fn samples_to_lengths(&mut self, samples: Num) -> Result<Num> {
+        let unit = self.number(self.canvas.unit);
+        self.formula("at / unit", &[("at", samples), ("unit", unit)])
+    }
+
+    /// A place in samples from the top left corner, as UV from the bottom left one.
+    pub fn samples_to_uv(&mut self, samples: Num) -> Result<Num> {
+        let size = self.vector(&[self.canvas.size.width as f32, self.canvas.size.height as f32]);
+        self.formula("(at.x / size.x, 1 - at.y / size.y)", &[("at", samples), ("size", size)])
+    }
+}
+
+/// `pixel.*`
+pub(super) struct Pixel;
+
+impl Object for Pixel {
+    fn kind(&self) -> &'static str {
+        "`pixel`"
+    }
+
+    fn field(self: Rc<Self>, cx: &mut Compiler<'_>, name: &str) -> Result<Value> {
+        let (center, canvas) = (Num::new(&cx.program.sample_center()), cx.canvas);
+        Ok(match name {
+            "xy" => cx.samples_to_lengths(center)?.into(),
+            "x" | "y" => cx.samples_to_lengths(center)?.get(usize::from(name == "y")).into(),
+            "uv" => cx.samples_to_uv(center)?.into(),
+            "size" => cx.vector(&[canvas.size.width, canvas.size.height].map(|side| side as f32 / canvas.unit)).into(),
+            "spacing" => cx.number(1.0 / canvas.unit).into(),
+            _ => {
+                let hint = did_you_mean(name, ["xy", "x", "y", "uv", "size", "spacing"], "it has");
+                return Diagnostic::error(format!("`pixel` has no field `{name}`")).with_hint(hint).into();
+            }
+        })
+    }
+
+    fn picture(self: Rc<Self>, _: &mut Compiler<'_>) -> Result<Num> {
+        Diagnostic::error("`pixel` is not a value").with_hint("read `pixel.xy` or `pixel.uv`").into()
+    }
+}

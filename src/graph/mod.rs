@@ -1,0 +1,34 @@
+//! From a graph file to a [`Plan`]: names, types, defaults and units are all resolved here.
+//!
+//! A graph is compiled for one frame, so time, the camera and the lights are constants that fold away.
+//! Each use of a node, built in or written in RON, opens a scope whose inputs, nodes and outputs are
+//! slots. A slot is evaluated when something reads it, to a [`Value`]: mostly a few wires of the scalar
+//! program. Work that is not scalar becomes a [`Step`] for the engine to run.
+
+mod arithmetic;
+mod call;
+mod compiler;
+mod context;
+mod definition;
+mod functions;
+mod inputs;
+mod job;
+mod library;
+mod param;
+mod plan;
+mod root;
+mod terms;
+mod value;
+
+pub use call::Call;
+pub use compiler::Compiler;
+pub use context::Binding;
+pub use definition::{Definition, load_definition};
+pub use functions::function_reference;
+pub use inputs::Input;
+pub use job::{Job, Made, Product};
+pub use library::{Builtin, Library, node_name, shipped_definitions};
+pub use param::{Param, ParamType};
+pub use plan::{Canvas, Needs, Phase, Plan, Step, WHOLE_FRAME, WiredNode, Work};
+pub use root::{Request, compile};
+pub use value::{Num, Object, Value};

@@ -1,0 +1,133 @@
+//! Compiling the graph that was asked for.
+
+use super::compiler::{ROOT, Scope, ScopeId};
+use super::context::Context;
+use super::definition::Slot;
+use super::library::Callee;
+use super::{Canvas, Compiler, Definition, Library, Num, ParamType, Plan, Value};
+use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span, did_you_mean};
+use crate::files::{Location, Reader};
+use crate::syntax::{Entry, Item, Kind, parse};
+use crate::tape::Op;
+use typed_arena::Arena;
+
+/// What messages call the expression that is shown in place of the output.
+pub(super) const SHOWN: &str = "--node";
+
+/// Everything beside the graph that decides a frame.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub source: Location,
+    /// Where the graph names the source, if it does.
+    pub source_span: Option<Span>,
+    pub canvas: Canvas,
+    pub frame: i32,
+    pub fps: f32,
+    pub camera: Option<String>,
+    pub clip: Option<String>,
+    /// Values for params, as they are typed on a command line.
+    pub params: Vec<(String, String)>,
+    /// An expression to show in place of the output.
+    pub node: Option<String>,
+    /// For checking a graph that is meant to be used as a node.
+    pub allows_unset_params: bool,
+}
+
+/// It recurses as deep as the graph is, so it wants a large stack. With `allows_unset_params`, a graph
+/// that needs them fails with no errors.
+pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, library: &Library) -> Result<Plan> {
+    let mut report = definition.errors.clone();
+    let given: Vec<Entry> = request.params.iter().rev().filter_map(|(name, value)| report.keep(setting(definition, name, value))).collect();
+    let shown = request.node.as_ref().map(|node| as_text(SHOWN, node));
+    let definitions = Arena::new();
+    let mut cx = Compiler {
+        program: Default::default(),
+        canvas: request.canvas,
+        reader,
+        request,
+        unfilterable: Default::default(),
+        library,
+        definitions: &definitions,
+        callees: Default::default(),
+        scopes: vec![Scope { callee: Callee { definition, builtin: None }, given: &given, caller: None }],
+        scope_ids: Default::default(),
+        slots: Default::default(),
+        inputs: Vec::new(),
+        expressions: Default::default(),
+        formulas: Default::default(),
+        context: Context::new(request.frame),
+        steps: Vec::new(),
+        step_ids: Default::default(),
+        wiring: Default::default(),
+        reading: None,
+        depth: 0,
+        evaluations: 0,
+        report,
+    };
+    let value = match &shown {
+        Some(item) => cx.typed(item, ROOT, ParamType::Any, &[]),
+        None => cx.slot(ROOT, Slot::Output),
+    };
+    let output_step = if let Ok(Value::Object(object)) = value.clone().map(Value::plain) { object.step() } else { None };
+    let output = cx.picture(value, shown.as_ref().or(definition.output.as_ref())).and_then(|num| cx.shown(num));
+    let layer = |(index, entry): (usize, &Entry)| {
+        let value = cx.slot(ROOT, Slot::Layer(index));
+        Ok((entry.key.clone(), cx.picture(value, Some(&entry.value))?))
+    };
+    let layers: Vec<Result<_>> = definition.outputs.iter().enumerate().map(layer).collect();
+    cx.check_the_rest();
+    let Compiler { program, steps, unfilterable, wiring, report, .. } = cx;
+    report.in_reading_order().or(())?;
+    let (output, layers) = (output?, layers.into_iter().collect::<Result<_>>()?);
+    Ok(Plan { canvas: request.canvas, fps: request.fps, program, steps, output, output_step, layers, unfilterable, wiring })
+}
+
+impl Compiler<'_> {
+    /// A value as it is written to a file: with no NaN and nothing infinite.
+    fn picture(&mut self, value: Result<Value>, item: Option<&Item>) -> Result<Num> {
+        let num = value.and_then(|value| self.num(value)).and_then(|num| self.check_pixels(num));
+        let num = match item {
+            Some(item) => self.settle(ROOT, &item.name_span(), num)?,
+            None => num?,
+        };
+        Ok(self.by_wire(num, |cx, wire| if cx.unfilterable.contains(&wire) { wire } else { cx.program.op(Op::Finite, &[wire]) }))
+    }
+
+    /// Evaluates whatever users wrote and nothing read, so that its errors are found too.
+    fn check_the_rest(&mut self) {
+        self.only_checking(|cx| {
+            let mut next = 0;
+            while next < cx.scopes.len() && !cx.is_exhausted() {
+                let scope = ScopeId(next);
+                for slot in cx.definition(scope).slots().chain([Slot::Output, Slot::Pass]) {
+                    let is_users = cx.written(scope, slot).is_some_and(|(_, written_in)| cx.is_users(written_in));
+                    if is_users && !cx.slots.contains_key(&(scope, slot)) {
+                        let result = cx.slot(scope, slot);
+                        cx.report.keep(result);
+                    }
+                }
+                next += 1;
+            }
+        });
+    }
+}
+
+fn as_text(origin: &str, text: &str) -> Item {
+    Item { kind: Kind::Text(text.to_owned()), span: Span::new(&SourceFile::new(origin, text), 0..text.len()) }
+}
+
+/// A value from the command line needs no quotes, and a path there starts from the working folder.
+fn setting(definition: &Definition, name: &str, value: &str) -> Result<Entry> {
+    let Some(param) = definition.params.iter().find(|param| param.name == name) else {
+        let hint = did_you_mean(name, definition.params.iter().map(|param| &param.name), "its params are");
+        return Err(Report::from(Diagnostic::error(format!("{} has no param `{name}`", definition.location)).with_hint(hint)));
+    };
+    let mut item = as_text(&format!("--set {name}"), value);
+    match (param.kind, parse(&item.span.file)) {
+        (ParamType::Text, _) => {}
+        (ParamType::Path, _) => item.kind = Kind::Text(std::path::absolute(value).unwrap_or_default().to_string_lossy().into_owned()),
+        (_, Ok(parsed)) if !parsed.name().is_some_and(|name| name.starts_with(char::is_lowercase)) && parsed.span.text() == value.trim() => item = parsed,
+        _ => {}
+    }
+    Ok(Entry { key: name.to_owned(), key_span: item.span.clone(), value: item })
+}

@@ -1,0 +1,186 @@
+//! Evaluating expressions in a scope.
+
+use super::compiler::{ScopeId, reported};
+use super::context::Pixel;
+use super::definition::Slot;
+use super::inputs::check_option;
+use super::{Binding, Compiler, Num, Value};
+use crate::buffer::Type;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean, quoted_list};
+use crate::syntax::{Expression, Term};
+use crate::tape::Op;
+use std::f32::consts::{PI, TAU};
+
+const CONTEXT_NAMES: [&str; 12] = ["pass", "pixel", "time", "frame", "camera", "light", "point", "mark", "pi", "tau", "true", "false"];
+
+impl Compiler<'_> {
+    pub(super) fn term(&mut self, expression: &Expression, scope: ScopeId) -> Result<Value> {
+        let value = self.descend(|cx| match &expression.term {
+            Term::Number(number) => Ok(cx.number(*number).into()),
+            Term::Color(color) => Ok(cx.vector(color).into()),
+            Term::Text(text) => Ok(Value::Text(text.clone())),
+            Term::Name(name) => cx.name(name, scope),
+            Term::Field(inner, name) => {
+                let value = cx.term(inner, scope)?;
+                cx.field(value, name, expression)
+            }
+            Term::Index(parts) => {
+                let [value, index] = parts.each_ref().map(|part| cx.term(part, scope));
+                match (value?, index?.plain()) {
+                    (value @ Value::Instance(..), Value::Text(name)) => cx.field(value, &name, expression),
+                    (Value::Object(object), Value::Text(name)) => object.index(cx, &name),
+                    (value, index) => Diagnostic::error(format!("{} cannot be indexed by {}", value.describe(), index.describe()))
+                        .with_hint("brackets read a layer, as in `pass['Diffuse Color']`; for a component, write `.x`")
+                        .into(),
+                }
+            }
+            Term::Tuple(parts) => {
+                let parts = cx.nums(parts, scope)?;
+                cx.tuple(&parts).map(Value::Num)
+            }
+            Term::Choose(parts) => cx.choose(parts, scope),
+            Term::Call(name, arguments) => match (name.as_str(), &arguments[..]) {
+                ("has", [argument]) => cx.has(argument, scope).map(|has| cx.number(f32::from(has)).into()),
+                ("==" | "!=", [left, right]) if let Some(equal) = cx.same_words(left, right, scope)? => {
+                    Ok(cx.number(f32::from(equal == (name == "=="))).into())
+                }
+                _ => {
+                    let (known, arguments) = (super::functions::check_call(name, arguments.len()), cx.nums(arguments, scope));
+                    known?;
+                    cx.function(name, &arguments?).map(Value::Num)
+                }
+            },
+        });
+        self.settle(scope, &expression.span, value)
+    }
+
+    fn nums(&mut self, expressions: &[Expression], scope: ScopeId) -> Result<Vec<Num>> {
+        let num = |expression: &Expression| {
+            let num = self.term(expression, scope).and_then(|value| self.num(value));
+            self.settle(scope, &expression.span, num)
+        };
+        expressions.iter().map(num).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    pub(super) fn name(&mut self, name: &str, scope: ScopeId) -> Result<Value> {
+        let definition = self.definition(scope);
+        if let Some(&slot) = definition.names.get(name) {
+            return self.slot(scope, slot);
+        }
+        let number = match name {
+            "pixel" => return Ok(Value::object(Pixel)),
+            "light" if let Some(light) = self.binding(Binding::Light) => return Ok(light),
+            "camera" | "light" => {
+                let Value::Object(passes) = self.slot(scope, Slot::Pass)? else { return reported() };
+                return passes.field(self, name);
+            }
+            "point" | "mark" => {
+                return match self.binding(if name == "point" { Binding::Point } else { Binding::Mark }) {
+                    Some(value) => Ok(value),
+                    None if self.is_only_checking() => reported(),
+                    None => Diagnostic::error(format!("`{name}` is used outside a drawing node"))
+                        .with_hint("it has a value only in the inputs of a node such as `Sprites`; pixels read `pass`")
+                        .into(),
+                };
+            }
+            "frame" => self.frame() as f32,
+            "time" => self.frame() as f32 / self.request.fps,
+            "pi" => PI,
+            "tau" => TAU,
+            "true" => 1.0,
+            "false" => 0.0,
+            _ => {
+                let hint = match did_you_mean(name, definition.own_names().chain(CONTEXT_NAMES), "the names here are") {
+                    near if near.starts_with("did") => near,
+                    _ if crate::buffer::Pass::named(name).is_some() => format!("did you mean `pass.{name}`?"),
+                    list => list,
+                };
+                return Diagnostic::error(format!("nothing is named `{name}`")).with_hint(hint).into();
+            }
+        };
+        Ok(self.number(number).into())
+    }
+
+    fn field(&mut self, value: Value, name: &str, place: &Expression) -> Result<Value> {
+        match value {
+            Value::Instance(output, scope) => {
+                let definition = self.definition(scope);
+                if let Some(layer) = definition.outputs.iter().position(|layer| layer.key == name) {
+                    return self.slot(scope, Slot::Layer(layer));
+                }
+                // Only the node being shown may look inside a graph: its names are no part of its contract.
+                if let Some(&slot) = definition.names.get(name).filter(|_| place.span.file.name == super::root::SHOWN) {
+                    return self.slot(scope, slot);
+                }
+                let outputs = || definition.outputs.iter().map(|layer| &layer.key);
+                match *output {
+                    Value::Num(_) if !super::arithmetic::is_swizzle(name) => {
+                        let error = Diagnostic::error(format!("{} has no output `{name}`", definition.location));
+                        error.with_hint(did_you_mean(name, outputs(), "its outputs are")).into()
+                    }
+                    _ => self.field(Value::clone(&output), name, place),
+                }
+            }
+            Value::Object(object) => object.field(self, name),
+            value => {
+                let num = self.num(value)?;
+                self.swizzle(num, name).map(Value::Num)
+            }
+        }
+    }
+
+    fn has(&mut self, argument: &Expression, scope: ScopeId) -> Result<bool> {
+        let (owner, name) = match &argument.term {
+            Term::Field(owner, name) => (&**owner, name.clone()),
+            Term::Index(parts) if let Value::Text(name) = self.term(&parts[1], scope)? => (&parts[0], name),
+            _ => return Ok(!matches!(self.term(argument, scope)?.plain(), Value::Absent)),
+        };
+        match self.term(owner, scope)?.plain() {
+            Value::Object(object) => Ok(object.has(&name)),
+            other => Diagnostic::error(format!("`has` cannot look into {}", other.describe()))
+                .with_hint("ask for a pass, as in `has(pass.depth)`, or for an optional param")
+                .into(),
+        }
+    }
+
+    /// Compares a text or a choice with another, or with a bare option. `None` where `left` is a number.
+    fn same_words(&mut self, left: &Expression, right: &Expression, scope: ScopeId) -> Result<Option<bool>> {
+        let own = match &left.term {
+            Term::Name(_) | Term::Text(_) => self.term(left, scope)?.plain(),
+            _ => return Ok(None),
+        };
+        let (Value::Text(word) | Value::Choice(word, _)) = &own else { return Ok(None) };
+        let other = match &right.term {
+            Term::Name(option) if !self.definition(scope).names.contains_key(option) => Value::Text(option.clone()),
+            _ => self.term(right, scope)?.plain(),
+        };
+        match (&own, &other) {
+            (Value::Choice(_, options), Value::Text(option)) => check_option(option, options).map_err(|errors| errors.at(&right.span))?,
+            (_, Value::Text(_) | Value::Choice(..)) => {}
+            _ => {
+                let error = Diagnostic::error(format!("{} cannot be compared with {}", own.describe(), other.describe()));
+                return error.with_hint(format!("compare it with a word, as in {}", quoted_list([format!("== '{word}'")]))).into();
+            }
+        }
+        Ok(Some(matches!(&other, Value::Text(other) | Value::Choice(other, _) if other == word)))
+    }
+
+    /// A condition that is the same everywhere chooses between values of any type.
+    fn choose(&mut self, [condition, branches @ ..]: &[Expression; 3], scope: ScopeId) -> Result<Value> {
+        let test = self.nums(std::slice::from_ref(condition), scope).and_then(|test| self.cast(test[0], Type::Float));
+        let test = self.settle(scope, &condition.span, test).map(|test| test.get(0));
+        let Some(chosen) = test.as_ref().ok().map_or(Some(0.0), |&test| self.program.as_constant(test)) else {
+            let (test, branches) = (test?, self.nums(branches, scope)?);
+            let branches = self.alike(&branches)?;
+            let wires = branches[0].wires().iter().zip(branches[1].wires());
+            let chosen: Vec<_> = wires.map(|(&yes, &no)| self.program.op(Op::Select, &[test, yes, no])).collect();
+            return Ok(Num::new(&chosen).into());
+        };
+        let (chosen, other) = if chosen != 0.0 { (&branches[0], &branches[1]) } else { (&branches[1], &branches[0]) };
+        if self.is_users(scope) {
+            self.only_checking(|cx| cx.term(other, scope)).ok();
+        }
+        let value = self.term(chosen, scope);
+        test.and(value)
+    }
+}
