@@ -124,7 +124,7 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn swizzle(&mut self, num: Num, name: &str) -> Result<Num> {
+    pub fn swizzle(&mut self, num: Num, name: &str) -> Result<Num> {
         let one = self.program.constant(1.0);
         let letters = swizzle_letters(name).unwrap_or_default();
         let component = |letter| match letters.find(letter)? {

@@ -5,7 +5,7 @@ use crate::buffer::{ContentHash, Plane, Size};
 use crate::diagnostic::{Result, Span};
 use crate::tape::{Node, Program, SpanFunction, StepId, Wire};
 use petgraph::graph::DiGraph;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::{any::Any, hash::Hash, sync::Arc};
 
 /// The margin of a step that reads every row, whichever it is asked for.
@@ -126,6 +126,11 @@ impl Compiler<'_> {
 
     pub fn step_hash(&self, step: StepId) -> ContentHash {
         self.steps[step.0].hash
+    }
+
+    /// `roots` again, with the keys of `replacements` swapped for their values wherever they are read.
+    pub fn substitute(&mut self, roots: &[Wire], replacements: HashMap<Wire, Wire>) -> Vec<Wire> {
+        self.program.substitute(roots, replacements, |step| self.steps[step.0].hash)
     }
 
     /// A step with layers to choose from: see [`Compiler::layer`] and [`Job::wanted`].

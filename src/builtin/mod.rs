@@ -1,0 +1,24 @@
+//! The built-in nodes. Each is one file with its inputs, its doc and its lowering, and one line in a list.
+
+mod drawing;
+mod image;
+mod passes;
+mod points;
+mod shade;
+
+use crate::graph::{Builtin, Library};
+
+pub use passes::source_size;
+
+/// The sections of the node reference.
+pub static GROUPS: &[(&str, &[&Builtin])] = &[
+    ("Shading", shade::NODES),
+    ("Images", image::NODES),
+    ("Passes", passes::NODES),
+    ("Points", points::NODES),
+    ("Drawing", drawing::NODES),
+];
+
+pub fn library() -> Library {
+    Library { builtins: GROUPS.iter().flat_map(|group| group.1).copied().collect(), open_source: passes::open_source }
+}

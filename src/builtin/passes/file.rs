@@ -1,0 +1,71 @@
+//! Passes that another program wrote.
+
+use super::{Origin, Passes, at_this_frame};
+use crate::buffer::{Pass, Plane};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::input::{self, PassFile, ReadOptions, Request, load_passes};
+use crate::files::{Loaded, Location};
+use crate::filter::{Resampling, resample};
+use crate::graph::{Compiler, Needs, Num, Phase};
+use crate::tape::{StepId, Wire};
+use std::sync::Arc;
+
+pub struct FilePasses {
+    pub loaded: Loaded<PassFile>,
+    pub step: StepId,
+    /// With `####` still in it, so that a sequence warns once.
+    location: Location,
+}
+
+impl Passes {
+    pub fn read(cx: &mut Compiler<'_>, location: &Location, options: &ReadOptions) -> Result<Passes> {
+        let loaded = load_passes(cx.reader, &at_this_frame(cx, location), options)?;
+        let (file, hash) = (loaded.value.clone(), loaded.hash);
+        let step = cx.layered_step("Read", Needs { key: hash, phase: Phase::Passes, ..Needs::default() }, move |job| {
+            let requests: Vec<Request> = job.wanted();
+            let fitted = |(planes, request): (Vec<Arc<Plane>>, &Request)| {
+                let picks = matches!(request, Request::Pass(pass) if !pass.is_filterable());
+                let resampling = if picks { Resampling::Nearest } else { Resampling::Smooth };
+                let fit = |plane: Arc<Plane>| match file.size() == job.canvas.size {
+                    true => plane,
+                    false => Arc::new(resample(&plane, job.canvas.size, job.rows.clone(), resampling)),
+                };
+                planes.into_iter().map(fit).collect()
+            };
+            Ok(file.read(&requests)?.into_iter().zip(&requests).map(fitted).collect())
+        });
+        let origin = Origin::File(FilePasses { loaded, step, location: location.clone() });
+        Ok(Passes { origin, hash, extras: Default::default() })
+    }
+}
+
+impl FilePasses {
+    pub fn has(&self, pass: Pass) -> bool {
+        !matches!(self.loaded.value.origin(pass), input::Origin::Missing)
+    }
+
+    pub fn samples_per_pixel(&self, cx: &Compiler<'_>) -> f32 {
+        cx.canvas.size.height as f32 / self.loaded.value.size().height as f32
+    }
+
+    pub fn pass(&self, cx: &mut Compiler<'_>, pass: Pass) -> Vec<Wire> {
+        let (name, file) = (pass.name(), &self.location);
+        let remedy = match self.loaded.value.origin(pass) {
+            input::Origin::Stored(_) => None,
+            input::Origin::Derived(how) => Some(format!("it is derived from {how}")),
+            input::Origin::Missing => Some("a neutral value stands in".to_owned()),
+        };
+        if let Some(remedy) = remedy.filter(|_| !cx.is_only_checking()) {
+            cx.reader.warn(Diagnostic::warning(format!("{file} has no `{name}` pass: {remedy}")));
+        }
+        match self.has(pass) {
+            true => cx.layer(self.step, Request::Pass(pass), pass.channels().len(), Vec::new()),
+            false => cx.vector(pass.neutral()).wires().to_vec(),
+        }
+    }
+
+    pub fn layer(&self, cx: &mut Compiler<'_>, name: &str) -> Option<Num> {
+        let width = self.loaded.value.layer(name).ok()?.width();
+        Some(Num::new(&cx.layer(self.step, Request::Layer(name.to_owned()), width, Vec::new())))
+    }
+}

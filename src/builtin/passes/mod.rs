@@ -1,0 +1,190 @@
+//! `Passes`: what a source offers to a graph, whether rendered here, read from a file or met by a ray.
+
+mod file;
+mod matte;
+mod read;
+mod render;
+mod set;
+mod surface;
+mod view;
+
+use crate::buffer::{ContentHash, Pass, Size, Type};
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::files::input::{ReadOptions, is_pass_source, load_passes};
+use crate::files::{Location, Reader};
+use crate::graph::{Builtin, Compiler, Num, Object, Value};
+use crate::raster::Wanted;
+use crate::tape::{StepId, Wire};
+use file::FilePasses;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub use set::{Selection, Set};
+pub use surface::Surface;
+pub use render::warn_of_no_match;
+pub use view::{Fields, LightView};
+
+pub static NODES: &[&Builtin] = &[
+    &render::NODE,
+    &read::NODE,
+    &matte::NODE,
+];
+
+/// Fields that are not passes of the table.
+const OTHER_FIELDS: [&str; 4] = ["camera", "light", "subject", "footprint"];
+
+pub enum Origin {
+    /// The rasterizer's step.
+    Raster(Rc<Set>, StepId),
+    Surface(Rc<Set>, Surface),
+    File(FilePasses),
+}
+
+pub struct Passes {
+    pub origin: Origin,
+    /// Covers all that they hold.
+    pub hash: ContentHash,
+    /// Fields that stand in for, or beside, those of the origin.
+    pub extras: BTreeMap<String, Num>,
+}
+
+/// The size of an image source; a scene has none.
+pub fn source_size(reader: &Reader<'_>, source: &Location) -> Result<Option<Size>> {
+    is_pass_source(source).then(|| Ok(load_passes(reader, source, &ReadOptions::default())?.value.size())).transpose()
+}
+
+pub fn open_source(cx: &mut Compiler<'_>) -> Result<Value> {
+    let source = &cx.request.source;
+    let passes = match is_pass_source(source) {
+        true => Passes::read(cx, source, &ReadOptions::default())?,
+        false => Set::new(cx, source, &Selection::default()).map(|set| Passes::rendered(cx, set))?,
+    };
+    Ok(Value::object(passes))
+}
+
+/// The file that a path means at this frame. Only a sequence makes a result depend on the frame.
+fn at_this_frame(cx: &mut Compiler<'_>, location: &Location) -> Location {
+    if location.is_sequence() { location.at_frame(cx.frame()) } else { location.clone() }
+}
+
+impl Passes {
+    /// The scene behind these passes; a file has none.
+    pub fn set(&self) -> Option<&Rc<Set>> {
+        match &self.origin {
+            Origin::Raster(set, _) | Origin::Surface(set, _) => Some(set),
+            Origin::File(_) => None,
+        }
+    }
+
+    pub fn light_count(&self) -> usize {
+        self.set().map_or(1, |set| set.shot().lights.len())
+    }
+
+    pub fn pass(&self, cx: &mut Compiler<'_>, pass: Pass) -> Result<Num> {
+        if let Some(&extra) = self.extras.get(pass.name()) {
+            return Ok(extra);
+        }
+        let (wires, samples_per_pixel) = match &self.origin {
+            Origin::File(file) => (file.pass(cx, pass), file.samples_per_pixel(cx)),
+            _ => (self.shaded(cx, Wanted::Pass(pass)), 1.0),
+        };
+        if !pass.is_filterable() {
+            let varying = wires.iter().filter(|&&wire| cx.program.as_constant(wire).is_none());
+            cx.unfilterable.extend(varying.copied().collect::<Vec<_>>());
+        }
+        let value = cx.cast(Num::new(&wires), pass.value_type())?;
+        let to_lengths = cx.number(if pass == Pass::Motion { samples_per_pixel / cx.canvas.unit } else { 1.0 });
+        cx.function("*", &[value, to_lengths])
+    }
+
+    /// The wires of something that a scene gives; none for a file.
+    fn shaded(&self, cx: &mut Compiler<'_>, wanted: Wanted) -> Vec<Wire> {
+        match &self.origin {
+            Origin::Raster(set, step) => cx.layer(*step, wanted.clone(), wanted.channels(), set.steps_for(&wanted)),
+            Origin::Surface(set, surface) => surface.shade(cx, set, wanted),
+            Origin::File(_) => Vec::new(),
+        }
+    }
+
+    fn property_names(&self) -> impl Iterator<Item = &str> {
+        let materials = self.set().into_iter().flat_map(|set| set.shot().geometry.materials.iter());
+        materials.flat_map(|material| material.properties.keys()).map(String::as_str)
+    }
+
+    /// A file's layer or a material's property.
+    fn own_layer(&self, cx: &mut Compiler<'_>, name: &str) -> Option<Num> {
+        match &self.origin {
+            _ if let Some(&extra) = self.extras.get(name) => Some(extra),
+            Origin::File(file) => file.layer(cx, name),
+            _ if self.has_own_layer(name) => Some(Num::new(&self.shaded(cx, Wanted::Property(name.to_owned())))),
+            _ => None,
+        }
+    }
+
+    fn has_own_layer(&self, name: &str) -> bool {
+        match &self.origin {
+            _ if self.extras.contains_key(name) => true,
+            Origin::File(file) => file.loaded.value.layer(name).is_ok(),
+            _ => self.property_names().any(|own| own == name),
+        }
+    }
+
+    pub fn field_names(&self) -> Vec<&str> {
+        let properties: std::collections::BTreeSet<&str> = self.property_names().collect();
+        let own = self.extras.keys().map(String::as_str).chain(properties);
+        Pass::ALL.iter().map(|pass| pass.name()).chain(OTHER_FIELDS).chain(own).collect()
+    }
+
+    fn unknown(&self, cx: &mut Compiler<'_>, name: &str) -> Result<Value> {
+        let hint = did_you_mean(name, self.field_names(), "the passes are");
+        let error = Diagnostic::error(format!("there is no pass `{name}`"));
+        match &self.origin {
+            _ if hint.starts_with("did") && crate::syntax::is_identifier(name) => error.with_hint(hint).into(),
+            Origin::File(file) if let Err(error) = file.loaded.value.layer(name) => cx.lacking(error),
+            _ => cx.lacking(error.with_hint(hint)),
+        }
+    }
+}
+
+impl Object for Passes {
+    fn kind(&self) -> &'static str {
+        "Passes"
+    }
+
+    fn field(self: Rc<Self>, cx: &mut Compiler<'_>, name: &str) -> Result<Value> {
+        match name {
+            _ if let Some(pass) = Pass::named(name) => self.pass(cx, pass).map(Value::Num),
+            "light" => Ok(Value::object(LightView { passes: self, index: 0 })),
+            "camera" => Ok(self.view().camera_fields(cx)),
+            "subject" => Ok(self.view().subject_fields(cx)),
+            "footprint" => self.pass(cx, Pass::Depth).and_then(|depth| self.view().footprint(cx, depth)).map(Value::Num),
+            _ => self.own_layer(cx, name).map_or_else(|| self.unknown(cx, name), |layer| Ok(layer.into())),
+        }
+    }
+
+    /// A layer's own name comes first here, so that `pass['diffuse']` is the file's and not the table's.
+    fn index(self: Rc<Self>, cx: &mut Compiler<'_>, name: &str) -> Result<Value> {
+        self.own_layer(cx, name).map_or_else(|| self.field(cx, name), |layer| Ok(layer.into()))
+    }
+
+    fn has(&self, name: &str) -> bool {
+        match (&self.origin, Pass::named(name)) {
+            (Origin::File(file), Some(pass)) => file.has(pass) || self.extras.contains_key(name),
+            (_, Some(_)) => true,
+            (_, None) if name == "geometry" => self.set().is_some(),
+            (_, None) => OTHER_FIELDS.contains(&name) || self.has_own_layer(name),
+        }
+    }
+
+    fn picture(self: Rc<Self>, cx: &mut Compiler<'_>) -> Result<Num> {
+        self.pass(cx, Pass::Beauty).and_then(|beauty| cx.cast(beauty, Type::Color))
+    }
+
+    fn step(&self) -> Option<StepId> {
+        match &self.origin {
+            Origin::Raster(_, step) => Some(*step),
+            Origin::File(file) => Some(file.step),
+            Origin::Surface(..) => None,
+        }
+    }
+}

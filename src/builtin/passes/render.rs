@@ -1,0 +1,53 @@
+use super::{Passes, Selection, Set};
+use crate::buffer::NamePattern;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::files::input::{ReadOptions, is_pass_source};
+use crate::graph::{Builtin, Call, Value};
+use std::collections::BTreeSet;
+
+pub static NODE: Builtin = Builtin::new(
+    "Render",
+    "The passes of a scene or a model: another view of the source, some of its objects, or another file.",
+    r#"{
+        "scene": Path(optional: true, doc: "A scene file or a model; by default the source. A source that is an image is given whole."),
+        "camera": Text(optional: true, doc: "A camera's name."),
+        "clip": Text(optional: true, doc: "An animation clip's name."),
+        "only": Text(optional: true, doc: "The objects to keep: names with `*` and `?`, separated by commas."),
+        "except": Text(optional: true, doc: "The objects to leave out."),
+        "hidden_shadows": Bool(default: false, doc: "Whether objects that are left out still cast shadows."),
+    }"#,
+    r#"Render(camera: "front")"#,
+    lower,
+);
+
+fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
+    let selection = Selection {
+        camera: call.text("camera")?,
+        clip: call.text("clip")?,
+        only: call.pattern("only")?,
+        except: call.pattern("except")?,
+        hidden_shadows: call.flag("hidden_shadows")?,
+    };
+    let (named, source) = (call.path("scene")?, &call.request.source);
+    if named.is_none() && is_pass_source(source) {
+        let warning = Diagnostic::warning(format!("{source} is not a scene, so `Render` gives all of it as it is"));
+        call.warn("scene", warning.with_hint("select its objects with `Matte`; `has(pass.geometry)` tells a scene from a file"));
+        return Passes::read(call, source, &ReadOptions::default()).map(Value::object);
+    }
+    let location = named.as_ref().unwrap_or(source);
+    let set = Set::new(call, location, &selection)?;
+    for (input, pattern) in [("only", &selection.only), ("except", &selection.except)] {
+        let Some(pattern) = pattern else { continue };
+        let whole = Set::new(call, location, &Selection { only: None, except: None, ..selection.clone() })?;
+        let parts = &whole.shot().geometry.parts;
+        if !parts.iter().any(|part| part.matches(pattern)) {
+            warn_of_no_match(call, input, pattern, parts.iter().map(|part| &*part.name));
+        }
+    }
+    Ok(Value::object(Passes::rendered(call, set)))
+}
+
+pub fn warn_of_no_match<'a>(call: &mut Call<'_, '_>, input: &str, pattern: &NamePattern, names: impl Iterator<Item = &'a str>) {
+    let hint = did_you_mean(pattern.text(), names.collect::<BTreeSet<_>>(), "the names are");
+    call.warn(input, Diagnostic::warning(format!("`{}` matches nothing", pattern.text())).with_hint(hint));
+}
