@@ -1,4 +1,12 @@
 //! Shadetree: a node-graph shading compositor for non-photorealistic pictures.
+//!
+//! ```
+//! let mut renderer = shadetree::Renderer::new("toon")?;
+//! renderer.set_size(320, 180).set_param("ink", "#402020");
+//! let frame = renderer.render(0)?;
+//! assert_eq!(frame.pixels().len(), 320 * 180);
+//! # Ok::<(), shadetree::Report>(())
+//! ```
 
 mod buffer;
 mod builtin;
@@ -16,3 +24,8 @@ mod tape;
 mod watch;
 
 pub use diagnostic::{Diagnostic, Report, Severity};
+pub use engine::{Frame, Renderer};
+
+/// The `shadetree` program. It is here only for its own `main`.
+#[doc(hidden)]
+pub use cli::run as run_command_line;

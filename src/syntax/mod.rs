@@ -2,9 +2,11 @@
 
 mod expression;
 mod fields;
+mod frames;
 mod mistakes;
 mod tree;
 
 pub use expression::{Expression, Term, is_identifier, parse_expression};
 pub use fields::Fields;
+pub use frames::parse_frames;
 pub use tree::{Entry, Item, Kind, parse};

@@ -1,0 +1,97 @@
+//! The flags that several commands share.
+
+use crate::buffer::Size;
+use crate::diagnostic::Result;
+use crate::engine::{Renderer, Retention, Settings, locate_graph};
+use crate::syntax::parse_frames;
+use clap::{Args, CommandFactory, error::ErrorKind};
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub struct Frames(pub Vec<i32>);
+
+/// How a source is seen.
+#[derive(Args)]
+pub struct ViewFlags {
+    /// The output's size [default: an image source's, else the graph's]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<Size>,
+    /// One of the scene's cameras, `turntable` or `front`
+    #[arg(long, value_name = "NAME")]
+    pub camera: Option<String>,
+    /// One of the model's animation clips
+    #[arg(long, value_name = "NAME")]
+    pub clip: Option<String>,
+    /// `7`, `1-48`, `1-7:2` or `20,21,30`; frame 0 is time 0
+    #[arg(long, value_name = "RANGE", default_value = "0", allow_hyphen_values = true, value_parser = |text: &str| parse_frames(text).map(Frames))]
+    pub frames: Frames,
+    /// Frames a second [default: the graph's, else 24]
+    #[arg(long, value_name = "N", value_parser = fps)]
+    pub fps: Option<f32>,
+}
+
+#[derive(Args)]
+pub struct GraphFlags {
+    /// A graph file, or a shipped look's name
+    pub graph: PathBuf,
+    /// A scene, a model, an EXR, an image or a folder of passes, in place of the graph's own; `####` is the frame number
+    #[arg(long, value_name = "FILE")]
+    pub source: Option<PathBuf>,
+    /// N×N samples a pixel [default: 2 for scenes, 1 for images]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub samples: Option<u8>,
+    /// Give a param a value, as in `--set ink=#202040`
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    pub params: Vec<(String, String)>,
+    /// Show this node, pass or expression in place of the output
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub node: Option<String>,
+    #[command(flatten)]
+    pub view: ViewFlags,
+}
+
+impl ViewFlags {
+    pub fn settings(&self) -> Settings {
+        Settings { size: self.size, camera: self.camera.clone(), clip: self.clip.clone(), fps: self.fps, ..Settings::default() }
+    }
+
+    /// For commands that work on one frame.
+    pub fn only_frame(&self) -> i32 {
+        match self.frames.0[..] {
+            [frame] => frame,
+            _ => usage_error("this command takes one frame, as in `--frames 7`"),
+        }
+    }
+}
+
+impl GraphFlags {
+    pub fn renderer(&self, retention: Retention) -> Result<Renderer> {
+        let settings = Settings {
+            source: self.source.clone(),
+            samples: self.samples.map(usize::from),
+            params: self.params.clone(),
+            node: self.node.clone(),
+            ..self.view.settings()
+        };
+        Ok(Renderer::of(locate_graph(&self.graph)?, settings, retention))
+    }
+}
+
+pub fn usage_error(message: &str) -> ! {
+    super::Cli::command().error(ErrorKind::ArgumentConflict, message).exit()
+}
+
+fn size(text: &str) -> Result<Size, &'static str> {
+    let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);
+    let size = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    size.ok_or("write a width and a height in pixels, as in `1920x1080`")
+}
+
+fn fps(text: &str) -> Result<f32, &'static str> {
+    text.parse().ok().filter(|fps| (0.01..=1000.0).contains(fps)).ok_or("write a number from 0.01 to 1000")
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write a param's name and its value, as in `softness=0.1`")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}

@@ -1,0 +1,33 @@
+use super::flags::Frames;
+use super::terminal;
+use crate::diagnostic::Result;
+use crate::files::input::{ReadOptions, is_pass_source, load_passes};
+use crate::files::{Files, Location};
+use crate::scene::load_scene;
+use crate::syntax::parse_frames;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A scene, a model, an EXR, an image or a folder of passes
+    source: PathBuf,
+    /// The frames to look at, where the name has `####`
+    #[arg(long, value_name = "RANGE", default_value = "0", allow_hyphen_values = true, value_parser = |text: &str| parse_frames(text).map(Frames))]
+    frames: Frames,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut sources: Vec<Location> = arguments.frames.0.iter().map(|&frame| Location::Disk(arguments.source.clone()).at_frame(frame)).collect();
+    sources.dedup();
+    for source in sources {
+        let files = Files::default();
+        let reader = files.reader();
+        let description = match is_pass_source(&source) {
+            true => load_passes(&reader, &source, &ReadOptions::default())?.value.describe(),
+            false => load_scene(&reader, &source)?.value.describe(),
+        };
+        terminal::report(&reader.finish().1);
+        terminal::output(&format!("{}\n", description.trim_end()));
+    }
+    Ok(())
+}

@@ -1,0 +1,46 @@
+use super::terminal;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::files::output::write_atomically;
+use crate::files::{Files, Location};
+use crate::graph::{load_definition, shipped_definitions};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The graph to write; `.ron` is added
+    name: PathBuf,
+    /// Start from a copy of this shipped look, and of its scene if it has one
+    #[arg(long, value_name = "LOOK")]
+    look: Option<String>,
+}
+
+const STARTER: &str = "graphs/tools/starter.ron";
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let has_extension = Location::Disk(arguments.name.clone()).extension() == "ron";
+    let graph = Location::Disk(if has_extension { arguments.name.clone() } else { arguments.name.with_added_extension("ron") });
+    let original = arguments.look.as_deref().map_or(Ok(Location::Shipped(STARTER.into())), shipped_look)?;
+    if graph.path().symlink_metadata().is_ok() {
+        return Diagnostic::error(format!("{graph} is there already")).with_hint("choose another name, or delete it first").into();
+    }
+    let files = Files::default();
+    let reader = files.reader();
+    if let Some((source, _)) = &load_definition(&reader, &original)?.value.source {
+        let copy = graph.beside(source);
+        if !copy.path().exists() {
+            write_atomically(copy.path(), &reader.bytes(&original.beside(source))?.bytes)?;
+            terminal::message(format!("wrote {copy}"));
+        }
+    }
+    write_atomically(graph.path(), &reader.bytes(&original)?.bytes)?;
+    terminal::message(format!("wrote {graph}; now run `shadetree watch {graph}` and edit it"));
+    Ok(())
+}
+
+fn shipped_look(name: &str) -> Result<Location> {
+    let looks = shipped_definitions("graphs");
+    looks.iter().find(|look| look.stem() == name).cloned().ok_or_else(|| {
+        let hint = did_you_mean(name, looks.iter().map(Location::stem), "the looks are");
+        Diagnostic::error(format!("there is no look `{name}`")).with_hint(hint).into()
+    })
+}

@@ -1,0 +1,147 @@
+//! The node reference, for the terminal and as `docs/nodes.md`, from the nodes' own definitions.
+
+use super::terminal;
+use crate::builtin::GROUPS;
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::files::Files;
+use crate::graph::{Definition, Param, ParamType, function_reference, load_definition, node_name, shipped_definitions};
+use std::fmt::Write;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A node, a look, or `functions`
+    name: Option<String>,
+    /// Print the whole reference as Markdown
+    #[arg(long, conflicts_with = "name")]
+    markdown: bool,
+}
+
+struct Entry {
+    section: &'static str,
+    name: String,
+    doc: String,
+    params: Vec<Param>,
+    outputs: Vec<String>,
+    example: Option<&'static str>,
+}
+
+impl Entry {
+    fn new(section: &'static str, name: String, definition: &Definition, example: Option<&'static str>) -> Self {
+        let outputs = definition.outputs.iter().map(|output| format!("`{}`", output.key)).collect();
+        Self { section, name, doc: one_line(&definition.doc), params: definition.params.clone(), outputs, example }
+    }
+
+    fn summary(&self) -> &str {
+        self.doc.split_inclusive(". ").next().unwrap_or_default().trim_end()
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let entries = entries()?;
+    let text = match arguments.name.as_deref() {
+        None if arguments.markdown => markdown(&entries),
+        None => listing(&entries),
+        Some("functions") => function_reference().map(|(signature, doc)| format!("{signature:<34}{doc}\n")).collect(),
+        Some(name) => {
+            let exact = entries.iter().find(|entry| entry.name == name);
+            let found = exact.or_else(|| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(&node_name(name))));
+            page(found.ok_or_else(|| {
+                let hint = did_you_mean(name, entries.iter().map(|entry| &entry.name), "the nodes are");
+                Diagnostic::error(format!("there is no node `{name}`")).with_hint(hint)
+            })?)
+        }
+    };
+    terminal::output(&text);
+    Ok(())
+}
+
+fn entries() -> Result<Vec<Entry>> {
+    let builtins = GROUPS.iter().flat_map(|(section, nodes)| nodes.iter().map(move |node| (*section, node)));
+    let mut entries: Vec<Entry> = builtins.map(|(section, node)| Entry::new(section, node.name.into(), node.signature(), Some(node.example))).collect();
+    let files = Files::default();
+    for (section, folder) in [("Library", "nodes"), ("Looks", "graphs")] {
+        for file in shipped_definitions(folder) {
+            entries.push(Entry::new(section, node_name(&file.stem()), &load_definition(&files.reader(), &file)?.value, None));
+        }
+    }
+    Ok(entries)
+}
+
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn type_of(param: &Param) -> String {
+    let name = param.kind.name();
+    match (param.min, param.max) {
+        _ if param.kind == ParamType::Choice => param.options.join(", "),
+        (Some(min), Some(max)) => format!("{name} {min}..{max}"),
+        (Some(min), None) => format!("{name} ≥ {min}"),
+        (None, Some(max)) => format!("{name} ≤ {max}"),
+        (None, None) => name.to_owned(),
+    }
+}
+
+fn default_of(param: &Param) -> String {
+    let absent = if param.optional { "optional" } else { "required" };
+    param.default.as_ref().map_or(absent.to_owned(), |default| format!("`{}`", one_line(default.span.text())))
+}
+
+fn listing(entries: &[Entry]) -> String {
+    let mut text = String::new();
+    for section in entries.chunk_by(|a, b| a.section == b.section) {
+        writeln!(text, "{}", section[0].section).ok();
+        text.extend(section.iter().map(|entry| format!("  {:<18}{}\n", entry.name, entry.summary())));
+    }
+    text + "\n`shadetree nodes NAME` shows a node's inputs, and `shadetree nodes functions` what expressions can call.\n"
+}
+
+fn page(entry: &Entry) -> String {
+    let mut text = format!("{}\n  {}\n\n", entry.name, entry.doc);
+    for param in &entry.params {
+        writeln!(text, "  {}: {} ({})\n      {}", param.name, type_of(param), default_of(param), one_line(&param.doc)).ok();
+    }
+    if !entry.outputs.is_empty() {
+        writeln!(text, "\n  Named outputs: {}", entry.outputs.join(", ")).ok();
+    }
+    text.extend(entry.example.map(|example| format!("\n  {example}\n")));
+    text
+}
+
+const INTRODUCTION: &str = "\
+# Node reference
+
+`shadetree nodes --markdown` writes this page, and `shadetree nodes NAME` shows one node. Every node also takes `pass`,
+by default its caller's. The library is the RON in `nodes/`; the looks, in `graphs/`, are nodes too. A length is in
+pixels of a frame as high as the root graph's `size`.
+";
+
+fn markdown(entries: &[Entry]) -> String {
+    let cell = |text: String| text.replace('|', "\\|");
+    let mut text = format!("{INTRODUCTION}\n");
+    let sections = || entries.chunk_by(|a, b| a.section == b.section);
+    for section in sections() {
+        let links: Vec<String> = section.iter().map(|entry| format!("[{}](#{})", entry.name, entry.name.to_lowercase())).collect();
+        writeln!(text, "- **{}**: {}", section[0].section, links.join(", ")).ok();
+    }
+    text += "- [**Functions**](#functions)\n";
+    for section in sections() {
+        writeln!(text, "\n## {}", section[0].section).ok();
+        for entry in section {
+            writeln!(text, "\n### {}\n\n{}", entry.name, entry.doc).ok();
+            if !entry.params.is_empty() {
+                text += "\n| Input | Type | Default | |\n|---|---|---|---|\n";
+            }
+            for param in &entry.params {
+                writeln!(text, "| `{}` | {} | {} | {} |", param.name, type_of(param), cell(default_of(param)), cell(one_line(&param.doc))).ok();
+            }
+            if !entry.outputs.is_empty() {
+                writeln!(text, "\nNamed outputs: {}.", entry.outputs.join(", ")).ok();
+            }
+            text.extend(entry.example.map(|example| format!("\n```ron\n{example}\n```\n")));
+        }
+    }
+    text += "\n## Functions\n\nThey act on each component, and on a colour's RGB.\n\n| Function | |\n|---|---|\n";
+    text.extend(function_reference().map(|(signature, doc)| format!("| `{signature}` | {doc} |\n")));
+    text
+}

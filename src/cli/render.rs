@@ -1,0 +1,86 @@
+use super::destination::Destination;
+use super::flags::{GraphFlags, usage_error};
+use super::terminal;
+use crate::buffer::Cancel;
+use crate::diagnostic::{Report, Result};
+use crate::engine::{Frame, Renderer, Retention};
+use crate::files::output::{Format, Movie};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    flags: GraphFlags,
+    /// A .png, .jpg, .exr, .gif or .mp4; `####` is the frame number [default: <name>.png]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Bits in each channel of a PNG
+    #[arg(long, value_name = "N", default_value = "8", value_parser = ["8", "16"])]
+    bits: String,
+    /// Leave out frames whose files are there already
+    #[arg(long)]
+    skip_existing: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let frames = &arguments.flags.view.frames.0;
+    let mut renderer = arguments.flags.renderer(if frames.len() > 1 { Retention::Sequence } else { Retention::Nothing })?;
+    let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), frames.len())?;
+    let sixteen_bit = arguments.bits == "16";
+    if sixteen_bit && !matches!(destination.format, Format::Png) {
+        usage_error("`--bits 16` is for PNG; an EXR always holds 32-bit floats");
+    }
+    let is_missing = |&frame: &i32| !arguments.skip_existing || !destination.path(frame).is_file();
+    let missing: Vec<i32> = frames.iter().copied().filter(is_missing).collect();
+    if missing.len() < frames.len() {
+        terminal::message(format!("skipping {} of {} frames, which are there already", frames.len() - missing.len(), frames.len()));
+    }
+    let mut movie: Option<Movie> = None;
+    let write = |frame: Frame, path: &Path| match &mut movie {
+        _ if !destination.is_movie() => frame.save_with_depth(path, sixteen_bit),
+        Some(movie) => movie.push(&frame.picture()),
+        None => movie.insert(Movie::create(path, frame.size, frame.fps)?).push(&frame.picture()),
+    };
+    let summary = each_frame(&mut renderer, &missing, &destination, destination.has_layers(), write)?;
+    movie.map_or(Ok(()), Movie::finish)?;
+    summary.iter().for_each(terminal::message);
+    Ok(())
+}
+
+/// Renders and writes each frame, showing progress and each warning once. Gives the line that sums it up.
+pub fn each_frame(
+    renderer: &mut Renderer,
+    frames: &[i32],
+    destination: &Destination,
+    with_layers: bool,
+    mut write: impl FnMut(Frame, &Path) -> Result<()>,
+) -> Result<Option<String>> {
+    let (start, mut warned, mut size) = (Instant::now(), Report::default(), None);
+    let bar = if frames.len() > 1 { ProgressBar::new(frames.len() as u64) } else { ProgressBar::hidden() };
+    let style = ProgressStyle::with_template("{bar:32} {pos}/{len} frames, {eta} left").expect("the template is fixed");
+    let bar = bar.with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    bar.tick();
+    for &number in frames {
+        let compiled = renderer.compile(number)?;
+        let path = destination.checked_path(number, renderer)?;
+        let frame = renderer.run(&compiled, with_layers, &Cancel::default())?;
+        for warning in frame.warnings().iter().filter(|warning| !warned.diagnostics().contains(warning)).cloned().collect::<Vec<_>>() {
+            bar.suspend(|| terminal::report(&warning.clone().into()));
+            warned.push(warning);
+        }
+        size = Some(frame.size);
+        write(frame, &path)?;
+        bar.inc(1);
+        // A log has no bar to show.
+        if bar.is_hidden() && frames.len() > 1 {
+            let left = start.elapsed().as_secs_f32() * (frames.len() as f32 / bar.position() as f32 - 1.0);
+            terminal::message(format!("frame {number} ({}/{}), {left:.0} s left", bar.position(), frames.len()));
+        }
+    }
+    Ok(size.map(|size| match frames {
+        [only] => format!("wrote {} ({}×{}) in {} ms", destination.path(*only).display(), size.width, size.height, start.elapsed().as_millis()),
+        _ => format!("wrote {} ({} frames, {}×{}) in {:.1} s", destination.pattern, frames.len(), size.width, size.height, start.elapsed().as_secs_f32()),
+    }))
+}

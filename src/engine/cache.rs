@@ -1,0 +1,78 @@
+//! Results kept from one render to the next, by content hash, within a budget of memory.
+
+use super::Retention;
+use crate::buffer::{ContentHash, Plane};
+use crate::diagnostic::Diagnostic;
+use crate::graph::Product;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+const DEFAULT_BUDGET_MB: usize = 2048;
+/// Enough to undo a few edits at no cost.
+const RENDERS_KEPT: u64 = 8;
+
+#[derive(Clone)]
+pub enum Stored {
+    /// Of the whole frame.
+    Planes(Vec<Arc<Plane>>),
+    Product(Product),
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub stored: Stored,
+    pub warnings: Vec<Diagnostic>,
+    last_render: u64,
+}
+
+impl Entry {
+    fn bytes(&self) -> usize {
+        match &self.stored {
+            Stored::Planes(planes) => planes.iter().map(|plane| plane.bytes()).sum(),
+            Stored::Product(product) => product.bytes,
+        }
+    }
+}
+
+pub struct Cache {
+    entries: HashMap<ContentHash, Entry>,
+    render: u64,
+    budget: usize,
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        let megabytes = std::env::var("SHADETREE_CACHE_MB").ok().and_then(|text| text.parse().ok());
+        Self { entries: HashMap::new(), render: 0, budget: megabytes.unwrap_or(DEFAULT_BUDGET_MB).saturating_mul(1 << 20) }
+    }
+}
+
+impl Cache {
+    /// Starts a render that may use what has these hashes. Dropping the rest first lets it reuse their memory.
+    pub fn begin(&mut self, hashes: &HashSet<ContentHash>, retention: Retention) {
+        self.render += 1;
+        let oldest = if retention == Retention::Edits { self.render.saturating_sub(RENDERS_KEPT) } else { self.render };
+        self.entries.retain(|hash, entry| {
+            if hashes.contains(hash) {
+                entry.last_render = self.render;
+            }
+            entry.last_render >= oldest
+        });
+    }
+
+    pub fn get(&self, hash: ContentHash) -> Option<&Entry> {
+        self.entries.get(&hash)
+    }
+
+    /// Makes room among the results of earlier renders; if that is not enough, keeps nothing.
+    pub fn insert(&mut self, hash: ContentHash, stored: Stored, warnings: Vec<Diagnostic>) {
+        let entry = Entry { stored, warnings, last_render: self.render };
+        let mut total = entry.bytes() + self.entries.values().map(Entry::bytes).sum::<usize>();
+        while total > self.budget {
+            let earlier = self.entries.iter().filter(|(_, entry)| entry.last_render < self.render);
+            let Some((&oldest, _)) = earlier.min_by_key(|(_, entry)| entry.last_render) else { return };
+            total -= self.entries.remove(&oldest).map_or(0, |entry| entry.bytes());
+        }
+        self.entries.insert(hash, entry);
+    }
+}

@@ -1,0 +1,10 @@
+//! Runs compiled frames: what to compute, what to reuse, and when to stop.
+
+mod cache;
+mod demand;
+mod frame;
+mod renderer;
+mod run;
+
+pub use frame::{Frame, Timing, encode_layers};
+pub use renderer::{Compiled, Renderer, Retention, Settings, locate_graph};

@@ -1,0 +1,235 @@
+//! From a graph's name and settings to frames.
+
+use super::cache::Cache;
+use super::frame::{Frame, Samples};
+use super::run::Run;
+use crate::buffer::{Cancel, ContentHash, Size};
+use crate::builtin;
+use crate::diagnostic::{Diagnostic, Report, Result, did_you_mean};
+use crate::files::{Files, Location, Reader};
+use crate::graph::{Canvas, Plan, Product, Request, compile, load_definition, shipped_definitions};
+use crate::tape::{StepId, Wire};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const DEFAULT_SOURCE: &str = "graphs/scenes/still_life.ron";
+const DEFAULT_FPS: f32 = 24.0;
+const MOST_SAMPLES: usize = 8;
+const LONGEST_SIDE: usize = 32_768;
+const MOST_PIXELS: usize = 1 << 28;
+/// Compiling recurses along the graph. Only the pages that it touches take memory.
+const COMPILER_STACK: usize = 256 << 20;
+
+/// What the command line can change about a graph.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub source: Option<PathBuf>,
+    pub size: Option<Size>,
+    pub samples: Option<usize>,
+    /// A later value for a name wins.
+    pub params: Vec<(String, String)>,
+    pub camera: Option<String>,
+    pub clip: Option<String>,
+    pub node: Option<String>,
+    pub fps: Option<f32>,
+    pub allows_unset_params: bool,
+}
+
+/// Which results are worth their memory after a render.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retention {
+    Nothing,
+    /// What the next frame can use.
+    Sequence,
+    /// What the last few renders made.
+    Edits,
+}
+
+/// A graph with its settings. It reads its files anew for each frame, and reuses whatever has not changed.
+pub struct Renderer {
+    pub(crate) graph: Location,
+    pub(crate) settings: Settings,
+    pub(crate) retention: Retention,
+    files: Files,
+    cache: Cache,
+    /// What the last compilation read or looked for.
+    dependencies: BTreeMap<Location, Option<ContentHash>>,
+}
+
+/// A frame that is ready to run.
+pub struct Compiled {
+    pub plan: Plan,
+    pub warnings: Report,
+    time: Duration,
+}
+
+/// A file if there is one of that name, else the shipped look.
+pub fn locate_graph(graph: &Path) -> Result<Location> {
+    let is_bare = graph.extension().is_none() && graph.components().count() == 1;
+    if !is_bare || graph.is_file() {
+        return Ok(Location::Disk(graph.to_owned()));
+    }
+    let (name, looks) = (graph.to_string_lossy(), shipped_definitions("graphs"));
+    let own = Some(graph.with_extension("ron")).filter(|file| file.is_file()).map(Location::Disk);
+    looks.iter().find(|look| look.stem() == name).cloned().or(own).ok_or_else(|| {
+        let hint = did_you_mean(&name, looks.iter().map(Location::stem), "the looks are");
+        Diagnostic::error(format!("`{name}` is neither a file nor a shipped look")).with_hint(hint).into()
+    })
+}
+
+impl Renderer {
+    /// `graph` is a file's path or a shipped look's name.
+    pub fn new(graph: impl AsRef<Path>) -> Result<Self, Report> {
+        Ok(Self::of(locate_graph(graph.as_ref())?, Settings::default(), Retention::Edits))
+    }
+
+    /// Renders this scene, model, EXR or image in place of the graph's own source.
+    pub fn set_source(&mut self, source: impl AsRef<Path>) -> &mut Self {
+        self.settings.source = Some(source.as_ref().to_owned());
+        self
+    }
+
+    /// Sets the output's size in pixels. The picture stays the same.
+    pub fn set_size(&mut self, width: usize, height: usize) -> &mut Self {
+        self.settings.size = Some(Size::new(width, height));
+        self
+    }
+
+    /// Takes `samples` × `samples` samples in each pixel.
+    pub fn set_samples(&mut self, samples: usize) -> &mut Self {
+        self.settings.samples = Some(samples);
+        self
+    }
+
+    /// Gives a param a value, written as for `--set`: `0.3`, `#ff8800`, `Step`, `pass.depth * 2`.
+    pub fn set_param(&mut self, name: &str, value: &str) -> &mut Self {
+        self.settings.params.retain(|(known, _)| known != name);
+        self.settings.params.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// Renders a frame; frame 0 is time 0. A failure reports every error in the graph at once.
+    pub fn render(&mut self, frame: i32) -> Result<Frame, Report> {
+        let compiled = self.compile(frame)?;
+        self.run(&compiled, true, &Cancel::default())
+    }
+
+    pub(crate) fn of(graph: Location, settings: Settings, retention: Retention) -> Self {
+        Self { graph, settings, retention, files: Files::default(), cache: Cache::default(), dependencies: BTreeMap::new() }
+    }
+
+    pub(crate) fn compile(&mut self, frame: i32) -> Result<Compiled> {
+        let (start, files, graph, settings) = (Instant::now(), &mut self.files, &self.graph, &self.settings);
+        let work = move || {
+            let reader = files.reader();
+            let plan = plan_frame(&reader, graph, settings, frame);
+            let (dependencies, warnings) = reader.finish();
+            // A broken graph reads little, and its model should still be loaded when it is mended.
+            if plan.is_ok() {
+                files.forget_unused();
+            }
+            (plan, dependencies, warnings)
+        };
+        let (plan, dependencies, mut warnings) = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, work);
+            thread.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+        .map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")).with_hint("allow the process more memory"))?;
+        self.dependencies = dependencies;
+        match plan {
+            Ok(plan) => Ok(Compiled { plan, warnings, time: start.elapsed() }),
+            Err(errors) => {
+                warnings.extend(errors);
+                Err(warnings)
+            }
+        }
+    }
+
+    /// The graph's named outputs are computed only `with_layers`.
+    pub(crate) fn run(&mut self, compiled: &Compiled, with_layers: bool, cancel: &Cancel) -> Result<Frame> {
+        let plan = &compiled.plan;
+        let layers = if with_layers { &plan.layers[..] } else { &[] };
+        let all = layers.iter().map(|layer| &layer.1).chain([&plan.output]).flat_map(|num| num.wires());
+        let mut wires: Vec<Wire> = all.copied().filter(|&wire| plan.program.as_constant(wire).is_none()).collect();
+        wires.sort_unstable();
+        wires.dedup();
+        let mut run = Run::new(plan, &mut self.cache, self.retention, cancel);
+        let planes = run.output(&wires)?;
+        let samples = |wire: Wire| match wires.binary_search(&wire) {
+            Ok(index) => Samples::Plane(planes[index].clone()),
+            Err(_) => Samples::Constant(plan.program.as_constant(wire).unwrap_or_default()),
+        };
+        let nodes = || plan.wiring.node_weights().filter(|node| node.in_root && (node.is_node || node.name == "pass"));
+        let reused_nodes = nodes().filter(|node| !run.has_computed(&node.wires, node.step)).count();
+        let mut warnings = compiled.warnings.clone();
+        warnings.extend(run.warnings);
+        Ok(Frame {
+            size: plan.canvas.output_size(),
+            fps: plan.fps,
+            color: std::array::from_fn(|channel| samples(plan.output.get(channel))),
+            layers: layers.iter().map(|(name, num)| (name.clone(), num.wires().iter().map(|&wire| samples(wire)).collect())).collect(),
+            warnings,
+            timing: super::Timing { compile: compiled.time, nodes: nodes().count(), reused_nodes, ..run.timing },
+        })
+    }
+
+    /// What one step of a plan makes.
+    pub(crate) fn run_step(&mut self, compiled: &Compiled, step: StepId, cancel: &Cancel) -> Result<Product> {
+        Run::new(&compiled.plan, &mut self.cache, self.retention, cancel).product(step)
+    }
+
+    /// Keeps loaded files, but nothing that was computed from them.
+    pub(crate) fn forget_results(&mut self) {
+        self.cache = Cache::default();
+    }
+
+    /// The files on disk that the last compilation read or looked for, and whether each was there.
+    pub(crate) fn dependencies(&self) -> impl Iterator<Item = (&Path, bool)> {
+        self.dependencies.iter().filter(|(file, _)| matches!(file, Location::Disk(_))).map(|(file, hash)| (file.path(), hash.is_some()))
+    }
+
+    /// Whether any of those files has changed since.
+    pub(crate) fn is_stale(&self) -> bool {
+        self.dependencies.iter().any(|(location, hash)| self.files.current_hash(location) != *hash)
+    }
+}
+
+fn plan_frame(reader: &Reader<'_>, graph: &Location, settings: &Settings, frame: i32) -> Result<Plan> {
+    let definition = load_definition(reader, graph)?.value;
+    let (source, source_span) = match (&settings.source, &definition.source) {
+        (Some(path), _) => (Location::Disk(path.clone()), None),
+        (None, Some((path, span))) => (reader.find(graph, path), Some(span.clone())),
+        (None, None) => (Location::Shipped(DEFAULT_SOURCE.into()), None),
+    };
+    // A source that cannot be read is reported once, whether or not the graph reads it.
+    let image_size = builtin::source_size(reader, &source.at_frame(frame)).map_err(|errors| source_span.iter().fold(errors, Report::at));
+    let known_size = image_size.clone().unwrap_or(None);
+    let size = settings.size.or(known_size).unwrap_or(definition.size);
+    let samples = settings.samples.unwrap_or(if known_size.is_some() { 1 } else { 2 });
+    let request = Request {
+        source,
+        source_span,
+        canvas: canvas(size, samples, definition.size.height)?,
+        frame,
+        fps: settings.fps.or(definition.fps).unwrap_or(DEFAULT_FPS),
+        camera: settings.camera.clone(),
+        clip: settings.clip.clone(),
+        params: settings.params.clone(),
+        node: settings.node.clone(),
+        allows_unset_params: settings.allows_unset_params,
+    };
+    compile(&definition, &request, reader, &builtin::library()).and_then(|plan| image_size.map(|_| plan))
+}
+
+fn canvas(size: Size, samples: usize, lengths_high: usize) -> Result<Canvas> {
+    let Size { width, height } = size;
+    if !(1..=MOST_SAMPLES).contains(&samples) {
+        return Diagnostic::error(format!("cannot take {samples} × {samples} samples")).with_hint(format!("choose from 1 to {MOST_SAMPLES}")).into();
+    }
+    if width.min(height) == 0 || width.max(height) > LONGEST_SIDE / samples || width * height > MOST_PIXELS {
+        let hint = format!("a side times the samples may be from 1 to {LONGEST_SIDE}, and a frame may have {MOST_PIXELS} pixels");
+        return Diagnostic::error(format!("cannot render {width}×{height} at {samples} × {samples} samples")).with_hint(hint).into();
+    }
+    Ok(Canvas { size: Size::new(width * samples, height * samples), samples, unit: (height * samples) as f32 / lengths_high as f32 })
+}

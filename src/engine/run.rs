@@ -1,0 +1,194 @@
+//! Runs a plan's steps and tapes, a slab of rows at a time.
+
+use super::cache::{Cache, Stored};
+use super::demand::{Demand, Wanted};
+use super::{Retention, Timing};
+use crate::buffer::{Cancel, ContentHash, Plane, Rows};
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::filter::downsample;
+use crate::graph::{Job, Made, Phase, Plan, Product, Work};
+use crate::tape::{Node, StepId, Wire, evaluate_planes};
+use std::collections::{BTreeSet, HashSet};
+use std::sync::{Arc, PoisonError};
+use std::time::Instant;
+
+/// Small slabs reuse their memory, which is faster than touching more.
+const SLAB_SAMPLES: usize = 2_100_000;
+/// Only whole planes are cached, so a frame up to this size is one slab if results are kept.
+const LARGEST_KEPT_FRAME: usize = 8_900_000;
+
+pub struct Run<'a> {
+    made: Made<'a>,
+    cache: &'a mut Cache,
+    cancel: &'a Cancel,
+    retention: Retention,
+    pub timing: Timing,
+    pub warnings: Report,
+    computed: BTreeSet<Wire>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(plan: &'a Plan, cache: &'a mut Cache, retention: Retention, cancel: &'a Cancel) -> Self {
+        let made = Made { plan, products: Default::default(), layers: Default::default() };
+        Self { made, cache, cancel, retention, timing: Timing::default(), warnings: Report::default(), computed: BTreeSet::new() }
+    }
+
+    fn begin(&mut self, output: Option<ContentHash>) {
+        let steps = &self.made.plan.steps;
+        let hashes = steps.iter().flat_map(|step| step.layers.iter().map(|layer| layer.hash).chain([step.hash]));
+        self.cache.begin(&hashes.chain(output).collect::<HashSet<_>>(), self.retention);
+    }
+
+    /// Whole planes of pixel wires, at the output's size.
+    pub fn output(&mut self, wires: &[Wire]) -> Result<Vec<Arc<Plane>>> {
+        let (plan, start) = (self.made.plan, Instant::now());
+        let canvas = plan.canvas;
+        let hash = plan.program.hash_all(wires).and((canvas.size, canvas.samples));
+        self.begin(Some(hash));
+        if let Some(entry) = self.cache.get(hash)
+            && let Stored::Planes(planes) = &entry.stored
+        {
+            entry.warnings.iter().for_each(|warning| self.warnings.push(warning.clone()));
+            return Ok(planes.clone());
+        }
+        let (size, slab) = (canvas.output_size(), self.slab_rows(wires));
+        let planes = if slab >= size.height {
+            self.slab(wires, size.rows())?
+        } else {
+            let mut planes: Vec<Plane> = wires.iter().map(|_| Plane::scratch(size.width, size.rows())).collect();
+            for top in size.rows().step_by(slab) {
+                let rows = top..(top + slab).min(size.height);
+                for (whole, part) in planes.iter_mut().zip(self.slab(wires, rows.clone())?) {
+                    rows.clone().for_each(|y| whole.row_mut(y).copy_from_slice(part.row(y)));
+                }
+            }
+            planes.into_iter().map(Arc::new).collect()
+        };
+        self.cache.insert(hash, Stored::Planes(planes.clone()), self.warnings.diagnostics().to_vec());
+        self.timing.compose = start.elapsed().saturating_sub(self.timing.passes);
+        Ok(planes)
+    }
+
+    pub fn product(&mut self, step: StepId) -> Result<Product> {
+        self.begin(None);
+        let demand = Demand::of_product(self.made.plan, step, |step, layer| self.fetch(step, layer));
+        self.satisfy(demand)?;
+        Ok(self.made.products[&step].clone())
+    }
+
+    /// Whether this run computed any of a node's wires, or ran a step behind it.
+    pub fn has_computed(&self, wires: &[Wire], step: Option<StepId>) -> bool {
+        let ran = |step: StepId| self.timing.steps.iter().any(|(own, _)| *own == step);
+        let is_fresh = |wire: &Wire| match *self.made.plan.program.node(*wire) {
+            Node::Channel(step, _) => ran(step),
+            _ => self.computed.contains(wire),
+        };
+        step.is_some_and(ran) || wires.iter().any(is_fresh)
+    }
+
+    /// In rows of the output. A slab is several times its margins, which are computed twice.
+    fn slab_rows(&self, wires: &[Wire]) -> usize {
+        let (plan, frame) = (self.made.plan, self.made.plan.canvas.size);
+        if self.retention != Retention::Nothing && frame.width * frame.height <= LARGEST_KEPT_FRAME {
+            return frame.height;
+        }
+        let is_product = |_, layer: Option<usize>| layer.is_none();
+        let demand = Demand::of(plan, wires, &(0..1), is_product);
+        let margin = demand.steps.iter().map(|(step, wanted)| wanted.rows.len().saturating_add(plan.steps[step.0].needs.margin));
+        let rows = (SLAB_SAMPLES / frame.width).max(margin.max().unwrap_or(0).saturating_mul(8)).clamp(1, frame.height);
+        plan.canvas.output_size().height.div_ceil(frame.height.div_ceil(rows))
+    }
+
+    fn slab(&mut self, wires: &[Wire], output_rows: Rows) -> Result<Vec<Arc<Plane>>> {
+        let (plan, samples) = (self.made.plan, self.made.plan.canvas.samples);
+        let rows = output_rows.start * samples..output_rows.end * samples;
+        let demand = Demand::of(plan, wires, &rows, |step, layer| self.fetch(step, layer));
+        self.satisfy(demand)?;
+        let planes = self.planes(wires, rows);
+        self.made.layers.clear();
+        self.check_cancel()?;
+        let shrunk = |(plane, wire): (Arc<Plane>, &Wire)| match samples {
+            1 => plane,
+            _ if plan.unfilterable.contains(wire) => {
+                let picked = |x: usize, y: usize| plane.row(y * samples + samples / 2)[x * samples + samples / 2];
+                Arc::new(Plane::from_fn(plane.width() / samples, output_rows.clone(), picked))
+            }
+            _ => Arc::new(downsample(&plane, samples)),
+        };
+        Ok(planes.into_iter().zip(wires).map(shrunk).collect())
+    }
+
+    /// Takes a result from the cache, if it is there or has been made already.
+    fn fetch(&mut self, id: StepId, layer: Option<usize>) -> bool {
+        let step = &self.made.plan.steps[id.0];
+        let Some(entry) = self.cache.get(layer.map_or(step.hash, |layer| step.layers[layer].hash)) else {
+            return self.made.products.contains_key(&id);
+        };
+        entry.warnings.iter().for_each(|warning| self.warnings.push(warning.clone()));
+        match (entry.stored.clone(), layer) {
+            (Stored::Planes(planes), Some(layer)) => drop(self.made.layers.insert((id, layer), planes)),
+            (Stored::Product(product), _) => drop(self.made.products.insert(id, product)),
+            _ => return false,
+        }
+        true
+    }
+
+    fn satisfy(&mut self, mut demand: Demand<'_>) -> Result<()> {
+        self.computed.append(&mut demand.computed);
+        demand.steps.into_iter().try_for_each(|(step, wanted)| self.step(step, wanted))
+    }
+
+    fn step(&mut self, id: StepId, wanted: Wanted) -> Result<()> {
+        let (step, canvas, start) = (&self.made.plan.steps[id.0], self.made.plan.canvas, Instant::now());
+        let planes = self.planes(&step.needs.reads, canvas.size.widen(&wanted.rows, step.needs.margin));
+        self.check_cancel()?;
+        let job = Job {
+            canvas,
+            rows: wanted.rows.clone(),
+            cancel: self.cancel,
+            planes,
+            made: &self.made,
+            layer_names: wanted.layers.iter().map(|&layer| step.layers[layer].name.as_ref()).collect(),
+            warnings: Default::default(),
+        };
+        let (product, layers) = match &step.work {
+            Work::Product(work) => (Some(work(&job)?), Vec::new()),
+            Work::Layers(work) => (None, work(&job)?),
+        };
+        let warnings = job.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.check_cancel()?;
+        if let Some(product) = product {
+            self.cache.insert(step.hash, Stored::Product(product.clone()), warnings.clone());
+            self.made.products.insert(id, product);
+        }
+        for (&layer, planes) in wanted.layers.iter().zip(layers) {
+            if planes.iter().all(|plane| plane.rows() == canvas.size.rows()) {
+                self.cache.insert(step.layers[layer].hash, Stored::Planes(planes.clone()), warnings.clone());
+            }
+            self.made.layers.insert((id, layer), planes);
+        }
+        warnings.into_iter().for_each(|warning| self.warnings.push(warning));
+        self.timing.steps.push((id, start.elapsed()));
+        if step.needs.phase == Phase::Passes {
+            self.timing.passes += start.elapsed();
+        }
+        Ok(())
+    }
+
+    /// At least `rows` of each wire. A step's channel is handed on as it is.
+    fn planes(&self, wires: &[Wire], rows: Rows) -> Vec<Arc<Plane>> {
+        let plan = self.made.plan;
+        let mut missing: Vec<Wire> = wires.iter().copied().filter(|&wire| self.made.channel(wire).is_none()).collect();
+        missing.sort_unstable();
+        missing.dedup();
+        let fresh = evaluate_planes(&plan.program, &self.made, &missing, plan.canvas.size, rows, self.cancel);
+        let fresh: Vec<Arc<Plane>> = fresh.into_iter().map(Arc::new).collect();
+        let plane = |wire: &Wire| self.made.channel(*wire).unwrap_or_else(|| &fresh[missing.partition_point(|own| own < wire)]).clone();
+        wires.iter().map(plane).collect()
+    }
+
+    /// What a cancelled step leaves is unfinished, and must be neither read nor cached.
+    fn check_cancel(&self) -> Result<()> {
+        if self.cancel.is_cancelled() { Diagnostic::error("the render was cancelled").into() } else { Ok(()) }
+    }
+}
