@@ -48,7 +48,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         stages.into_iter().for_each(|(name, time)| object[name] = time.into());
         terminal::output(&format!("{object}\n"));
     } else {
-        terminal::output(&format!("{}×{}, {threads} threads, medians of {}\n", first.width(), first.height(), arguments.runs));
+        terminal::output(&format!(
+            "{}×{}, {threads} threads, medians of {}\n",
+            first.width(),
+            first.height(),
+            arguments.runs
+        ));
         stages.iter().for_each(|(name, time)| terminal::output(&format!("{name:<20}{time:>9.2}\n")));
         steps.iter().for_each(|(label, time)| terminal::output(&format!("  {label:<18}{time:>9.2}\n")));
     }

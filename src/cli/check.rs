@@ -14,7 +14,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     // A file in `nodes/` is sound although only its callers give its params their values.
     renderer.settings.allows_unset_params = true;
     for &frame in &arguments.flags.view.frames.0 {
-        warnings.extend(renderer.compile(frame).map(|compiled| compiled.warnings).or_else(|report| report.clone().or(report))?);
+        warnings.extend(
+            renderer.compile(frame).map(|compiled| compiled.warnings).or_else(|report| report.clone().or(report))?,
+        );
     }
     terminal::report(&warnings);
     terminal::message(format!("{} has no errors", renderer.graph));

@@ -46,7 +46,8 @@ impl Destination {
         let path = self.path(frame);
         let real = path.canonicalize().ok();
         if real.is_some() && renderer.dependencies().any(|(input, _)| input.canonicalize().ok() == real) {
-            let error = Diagnostic::error(format!("{} is an input of this render, and would be overwritten", path.display()));
+            let error =
+                Diagnostic::error(format!("{} is an input of this render, and would be overwritten", path.display()));
             return error.with_hint("choose another name with `-o`").into();
         }
         Ok(path)

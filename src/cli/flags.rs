@@ -52,7 +52,13 @@ pub struct GraphFlags {
 
 impl ViewFlags {
     pub fn settings(&self) -> Settings {
-        Settings { size: self.size, camera: self.camera.clone(), clip: self.clip.clone(), fps: self.fps, ..Settings::default() }
+        Settings {
+            size: self.size,
+            camera: self.camera.clone(),
+            clip: self.clip.clone(),
+            fps: self.fps,
+            ..Settings::default()
+        }
     }
 
     /// For commands that work on one frame.
@@ -83,7 +89,8 @@ pub fn usage_error(message: &str) -> ! {
 
 fn size(text: &str) -> Result<Size, &'static str> {
     let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);
-    let size = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    let size =
+        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
     size.ok_or("write a width and a height in pixels, as in `1920x1080`")
 }
 

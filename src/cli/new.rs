@@ -18,10 +18,13 @@ const STARTER: &str = "graphs/tools/starter.ron";
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let has_extension = Location::Disk(arguments.name.clone()).extension() == "ron";
-    let graph = Location::Disk(if has_extension { arguments.name.clone() } else { arguments.name.with_added_extension("ron") });
+    let graph =
+        Location::Disk(if has_extension { arguments.name.clone() } else { arguments.name.with_added_extension("ron") });
     let original = arguments.look.as_deref().map_or(Ok(Location::Shipped(STARTER.into())), shipped_look)?;
     if graph.path().symlink_metadata().is_ok() {
-        return Diagnostic::error(format!("{graph} is there already")).with_hint("choose another name, or delete it first").into();
+        return Diagnostic::error(format!("{graph} is there already"))
+            .with_hint("choose another name, or delete it first")
+            .into();
     }
     let files = Files::default();
     let reader = files.reader();

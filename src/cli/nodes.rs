@@ -44,7 +44,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some("functions") => function_reference().map(|(signature, doc)| format!("{signature:<34}{doc}\n")).collect(),
         Some(name) => {
             let exact = entries.iter().find(|entry| entry.name == name);
-            let found = exact.or_else(|| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(&node_name(name))));
+            let found =
+                exact.or_else(|| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(&node_name(name))));
             page(found.ok_or_else(|| {
                 let hint = did_you_mean(name, entries.iter().map(|entry| &entry.name), "the nodes are");
                 Diagnostic::error(format!("there is no node `{name}`")).with_hint(hint)
@@ -57,11 +58,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 fn entries() -> Result<Vec<Entry>> {
     let builtins = GROUPS.iter().flat_map(|(section, nodes)| nodes.iter().map(move |node| (*section, node)));
-    let mut entries: Vec<Entry> = builtins.map(|(section, node)| Entry::new(section, node.name.into(), node.signature(), Some(node.example))).collect();
+    let mut entries: Vec<Entry> = builtins
+        .map(|(section, node)| Entry::new(section, node.name.into(), node.signature(), Some(node.example)))
+        .collect();
     let files = Files::default();
     for (section, folder) in [("Library", "nodes"), ("Looks", "graphs")] {
         for file in shipped_definitions(folder) {
-            entries.push(Entry::new(section, node_name(&file.stem()), &load_definition(&files.reader(), &file)?.value, None));
+            entries.push(Entry::new(
+                section,
+                node_name(&file.stem()),
+                &load_definition(&files.reader(), &file)?.value,
+                None,
+            ));
         }
     }
     Ok(entries)
@@ -99,7 +107,8 @@ fn listing(entries: &[Entry]) -> String {
 fn page(entry: &Entry) -> String {
     let mut text = format!("{}\n  {}\n\n", entry.name, entry.doc);
     for param in &entry.params {
-        writeln!(text, "  {}: {} ({})\n      {}", param.name, type_of(param), default_of(param), one_line(&param.doc)).ok();
+        writeln!(text, "  {}: {} ({})\n      {}", param.name, type_of(param), default_of(param), one_line(&param.doc))
+            .ok();
     }
     if !entry.outputs.is_empty() {
         writeln!(text, "\n  Named outputs: {}", entry.outputs.join(", ")).ok();
@@ -121,7 +130,8 @@ fn markdown(entries: &[Entry]) -> String {
     let mut text = format!("{INTRODUCTION}\n");
     let sections = || entries.chunk_by(|a, b| a.section == b.section);
     for section in sections() {
-        let links: Vec<String> = section.iter().map(|entry| format!("[{}](#{})", entry.name, entry.name.to_lowercase())).collect();
+        let links: Vec<String> =
+            section.iter().map(|entry| format!("[{}](#{})", entry.name, entry.name.to_lowercase())).collect();
         writeln!(text, "- **{}**: {}", section[0].section, links.join(", ")).ok();
     }
     text += "- [**Functions**](#functions)\n";
@@ -133,7 +143,15 @@ fn markdown(entries: &[Entry]) -> String {
                 text += "\n| Input | Type | Default | |\n|---|---|---|---|\n";
             }
             for param in &entry.params {
-                writeln!(text, "| `{}` | {} | {} | {} |", param.name, type_of(param), cell(default_of(param)), cell(one_line(&param.doc))).ok();
+                writeln!(
+                    text,
+                    "| `{}` | {} | {} | {} |",
+                    param.name,
+                    type_of(param),
+                    cell(default_of(param)),
+                    cell(one_line(&param.doc))
+                )
+                .ok();
             }
             if !entry.outputs.is_empty() {
                 writeln!(text, "\nNamed outputs: {}.", entry.outputs.join(", ")).ok();

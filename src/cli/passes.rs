@@ -23,7 +23,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let frames = &arguments.view.frames.0;
     let destination = Destination::new(Some(&arguments.output), "passes", frames.len())?;
     let (graph, encode): (&str, fn(&Frame) -> Result<Vec<u8>>) = match destination.format {
-        Format::Exr => ("graphs/tools/passes.ron", |frame| encode_layers(frame, |name, _| Pass::named(name).map_or(&[], Pass::channels))),
+        Format::Exr => ("graphs/tools/passes.ron", |frame| {
+            encode_layers(frame, |name, _| Pass::named(name).map_or(&[], Pass::channels))
+        }),
         Format::Png => ("graphs/tools/contact_sheet.ron", sheet),
         _ => usage_error("`passes` writes an .exr or a .png"),
     };

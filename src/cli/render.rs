@@ -26,7 +26,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let frames = &arguments.flags.view.frames.0;
-    let mut renderer = arguments.flags.renderer(if frames.len() > 1 { Retention::Sequence } else { Retention::Nothing })?;
+    let mut renderer =
+        arguments.flags.renderer(if frames.len() > 1 { Retention::Sequence } else { Retention::Nothing })?;
     let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), frames.len())?;
     let sixteen_bit = arguments.bits == "16";
     if sixteen_bit && !matches!(destination.format, Format::Png) {
@@ -35,7 +36,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let is_missing = |&frame: &i32| !arguments.skip_existing || !destination.path(frame).is_file();
     let missing: Vec<i32> = frames.iter().copied().filter(is_missing).collect();
     if missing.len() < frames.len() {
-        terminal::message(format!("skipping {} of {} frames, which are there already", frames.len() - missing.len(), frames.len()));
+        terminal::message(format!(
+            "skipping {} of {} frames, which are there already",
+            frames.len() - missing.len(),
+            frames.len()
+        ));
     }
     let mut movie: Option<Movie> = None;
     let write = |frame: Frame, path: &Path| match &mut movie {
@@ -66,7 +71,13 @@ pub fn each_frame(
         let compiled = renderer.compile(number)?;
         let path = destination.checked_path(number, renderer)?;
         let frame = renderer.run(&compiled, with_layers, &Cancel::default())?;
-        for warning in frame.warnings().iter().filter(|warning| !warned.diagnostics().contains(warning)).cloned().collect::<Vec<_>>() {
+        for warning in frame
+            .warnings()
+            .iter()
+            .filter(|warning| !warned.diagnostics().contains(warning))
+            .cloned()
+            .collect::<Vec<_>>()
+        {
             bar.suspend(|| terminal::report(&warning.clone().into()));
             warned.push(warning);
         }
@@ -80,7 +91,20 @@ pub fn each_frame(
         }
     }
     Ok(size.map(|size| match frames {
-        [only] => format!("wrote {} ({}×{}) in {} ms", destination.path(*only).display(), size.width, size.height, start.elapsed().as_millis()),
-        _ => format!("wrote {} ({} frames, {}×{}) in {:.1} s", destination.pattern, frames.len(), size.width, size.height, start.elapsed().as_secs_f32()),
+        [only] => format!(
+            "wrote {} ({}×{}) in {} ms",
+            destination.path(*only).display(),
+            size.width,
+            size.height,
+            start.elapsed().as_millis()
+        ),
+        _ => format!(
+            "wrote {} ({} frames, {}×{}) in {:.1} s",
+            destination.pattern,
+            frames.len(),
+            size.width,
+            size.height,
+            start.elapsed().as_secs_f32()
+        ),
     }))
 }

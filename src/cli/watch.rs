@@ -28,7 +28,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), 1)?;
     match &renderer.graph {
         Location::Disk(path) => terminal::message(format!("watching {}; Ctrl-C stops", path.display())),
-        look => terminal::message(format!("watching the shipped look; `shadetree new NAME --look {}` gives a copy to edit", look.stem())),
+        look => terminal::message(format!(
+            "watching the shipped look; `shadetree new NAME --look {}` gives a copy to edit",
+            look.stem()
+        )),
     }
     let deliver = |renderer: &Renderer, frame: Result<Frame>| {
         if let Err(report) = frame.and_then(|frame| save(&frame, destination.checked_path(number, renderer)?)) {

@@ -126,7 +126,8 @@ impl Report {
     }
 
     pub(crate) fn in_reading_order(mut self) -> Self {
-        self.0.sort_by_key(|diagnostic| diagnostic.span.as_ref().map(|span| (span.file.name.clone(), span.range.start)));
+        self.0
+            .sort_by_key(|diagnostic| diagnostic.span.as_ref().map(|span| (span.file.name.clone(), span.range.start)));
         self
     }
 

@@ -43,7 +43,11 @@ pub struct Cache {
 impl Default for Cache {
     fn default() -> Self {
         let megabytes = std::env::var("SHADETREE_CACHE_MB").ok().and_then(|text| text.parse().ok());
-        Self { entries: HashMap::new(), render: 0, budget: megabytes.unwrap_or(DEFAULT_BUDGET_MB).saturating_mul(1 << 20) }
+        Self {
+            entries: HashMap::new(),
+            render: 0,
+            budget: megabytes.unwrap_or(DEFAULT_BUDGET_MB).saturating_mul(1 << 20),
+        }
     }
 }
 

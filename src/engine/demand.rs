@@ -24,7 +24,12 @@ pub struct Demand<'a> {
 impl<'a> Demand<'a> {
     /// `is_at_hand` is asked for each product, and each layer of planes, that is needed. Nothing above
     /// one that it has is looked at.
-    pub fn of(plan: &'a Plan, wires: &[Wire], rows: &Rows, mut is_at_hand: impl FnMut(StepId, Option<usize>) -> bool) -> Self {
+    pub fn of(
+        plan: &'a Plan,
+        wires: &[Wire],
+        rows: &Rows,
+        mut is_at_hand: impl FnMut(StepId, Option<usize>) -> bool,
+    ) -> Self {
         let mut demand = Self { plan, pending: BTreeMap::new(), steps: BTreeMap::new(), computed: BTreeSet::new() };
         demand.add_wires(wires, rows);
         demand.finish(&mut is_at_hand);
@@ -66,14 +71,19 @@ impl<'a> Demand<'a> {
         let mut margins: BTreeMap<Wire, usize> = wires.iter().map(|&wire| (wire, 0)).collect();
         while let Some((wire, margin)) = margins.pop_last() {
             let node = self.plan.program.node(wire);
-            let neighbor = if let Node::Stencil(stencil, source) = node { Some((*source, margin + stencil.rows_reached())) } else { None };
+            let neighbor = if let Node::Stencil(stencil, source) = node {
+                Some((*source, margin + stencil.rows_reached()))
+            } else {
+                None
+            };
             for (source, margin) in node.arguments().iter().map(|&argument| (argument, margin)).chain(neighbor) {
                 margins.entry(source).and_modify(|known| *known = margin.max(*known)).or_insert(margin);
             }
             match *node {
                 Node::Channel(step, channel) => {
                     let rows = self.plan.canvas.size.widen(rows, margin);
-                    let wanted = self.pending.entry(step).or_insert_with(|| Wanted { rows: rows.clone(), ..Wanted::default() });
+                    let wanted =
+                        self.pending.entry(step).or_insert_with(|| Wanted { rows: rows.clone(), ..Wanted::default() });
                     wanted.rows = wanted.rows.start.min(rows.start)..wanted.rows.end.max(rows.end);
                     wanted.layers.insert(self.plan.steps[step.0].channels[channel].0);
                 }

@@ -63,7 +63,9 @@ impl Frame {
             Samples::Plane(plane) => plane.samples()[index],
             Samples::Constant(value) => *value,
         };
-        (0..self.size.width * self.size.height).map(|index| self.color.each_ref().map(|samples| value(samples, index))).collect()
+        (0..self.size.width * self.size.height)
+            .map(|index| self.color.each_ref().map(|samples| value(samples, index)))
+            .collect()
     }
 
     /// What did not stop the render but may be a mistake.
@@ -80,7 +82,9 @@ impl Frame {
         let bytes = match Format::of(path)? {
             Format::Png => encode_png(&self.picture(), sixteen_bit),
             Format::Jpeg => encode_jpeg(&self.picture())?,
-            Format::Exr => encode_layers(self, |_, width| [&["Y"][..], &["X", "Y"], &["X", "Y", "Z"], &["R", "G", "B", "A"]][width - 1])?,
+            Format::Exr => encode_layers(self, |_, width| {
+                [&["Y"][..], &["X", "Y"], &["X", "Y", "Z"], &["R", "G", "B", "A"]][width - 1]
+            })?,
             Format::Gif | Format::Mp4 => {
                 let mut movie = Movie::create(path, self.size, self.fps)?;
                 movie.push(&self.picture())?;
@@ -96,14 +100,22 @@ impl Frame {
 
     /// The named outputs that are colours.
     pub(crate) fn layer_pictures(&self) -> Vec<(String, Picture<'_>)> {
-        let colors = self.layers.iter().filter_map(|(name, samples)| Some((name, <&[Samples; 4]>::try_from(&samples[..]).ok()?)));
-        colors.map(|(name, color)| (name.clone(), Picture { size: self.size, channels: color.each_ref().map(Samples::channel) })).collect()
+        let colors = self
+            .layers
+            .iter()
+            .filter_map(|(name, samples)| Some((name, <&[Samples; 4]>::try_from(&samples[..]).ok()?)));
+        colors
+            .map(|(name, color)| {
+                (name.clone(), Picture { size: self.size, channels: color.each_ref().map(Samples::channel) })
+            })
+            .collect()
     }
 }
 
 /// An EXR of the picture and its named outputs. `suffixes` names the channels of a layer of some width.
 pub fn encode_layers(frame: &Frame, suffixes: impl Fn(&str, usize) -> &'static [&'static str]) -> Result<Vec<u8>> {
-    let mut channels: Vec<_> = ["R", "G", "B", "A"].map(str::to_owned).into_iter().zip(frame.picture().channels).collect();
+    let mut channels: Vec<_> =
+        ["R", "G", "B", "A"].map(str::to_owned).into_iter().zip(frame.picture().channels).collect();
     for (name, samples) in &frame.layers {
         let named = suffixes(name, samples.len()).iter().map(|suffix| format!("{name}.{suffix}"));
         channels.extend(named.zip(samples.iter().map(Samples::channel)));

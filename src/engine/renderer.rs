@@ -116,7 +116,14 @@ impl Renderer {
     }
 
     pub(crate) fn of(graph: Location, settings: Settings, retention: Retention) -> Self {
-        Self { graph, settings, retention, files: Files::default(), cache: Cache::default(), dependencies: BTreeMap::new() }
+        Self {
+            graph,
+            settings,
+            retention,
+            files: Files::default(),
+            cache: Cache::default(),
+            dependencies: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn compile(&mut self, frame: i32) -> Result<Compiled> {
@@ -135,7 +142,9 @@ impl Renderer {
             let thread = std::thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, work);
             thread.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
-        .map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")).with_hint("allow the process more memory"))?;
+        .map_err(|error| {
+            Diagnostic::error(format!("cannot start a thread: {error}")).with_hint("allow the process more memory")
+        })?;
         self.dependencies = dependencies;
         match plan {
             Ok(plan) => Ok(Compiled { plan, warnings, time: start.elapsed() }),
@@ -168,7 +177,10 @@ impl Renderer {
             size: plan.canvas.output_size(),
             fps: plan.fps,
             color: std::array::from_fn(|channel| samples(plan.output.get(channel))),
-            layers: layers.iter().map(|(name, num)| (name.clone(), num.wires().iter().map(|&wire| samples(wire)).collect())).collect(),
+            layers: layers
+                .iter()
+                .map(|(name, num)| (name.clone(), num.wires().iter().map(|&wire| samples(wire)).collect()))
+                .collect(),
             warnings,
             timing: super::Timing { compile: compiled.time, nodes: nodes().count(), reused_nodes, ..run.timing },
         })
@@ -186,7 +198,10 @@ impl Renderer {
 
     /// The files on disk that the last compilation read or looked for, and whether each was there.
     pub(crate) fn dependencies(&self) -> impl Iterator<Item = (&Path, bool)> {
-        self.dependencies.iter().filter(|(file, _)| matches!(file, Location::Disk(_))).map(|(file, hash)| (file.path(), hash.is_some()))
+        self.dependencies
+            .iter()
+            .filter(|(file, _)| matches!(file, Location::Disk(_)))
+            .map(|(file, hash)| (file.path(), hash.is_some()))
     }
 
     /// Whether any of those files has changed since.
@@ -203,7 +218,8 @@ fn plan_frame(reader: &Reader<'_>, graph: &Location, settings: &Settings, frame:
         (None, None) => (Location::Shipped(DEFAULT_SOURCE.into()), None),
     };
     // A source that cannot be read is reported once, whether or not the graph reads it.
-    let image_size = builtin::source_size(reader, &source.at_frame(frame)).map_err(|errors| source_span.iter().fold(errors, Report::at));
+    let image_size = builtin::source_size(reader, &source.at_frame(frame))
+        .map_err(|errors| source_span.iter().fold(errors, Report::at));
     let known_size = image_size.clone().unwrap_or(None);
     let size = settings.size.or(known_size).unwrap_or(definition.size);
     let samples = settings.samples.unwrap_or(if known_size.is_some() { 1 } else { 2 });
@@ -225,11 +241,21 @@ fn plan_frame(reader: &Reader<'_>, graph: &Location, settings: &Settings, frame:
 fn canvas(size: Size, samples: usize, lengths_high: usize) -> Result<Canvas> {
     let Size { width, height } = size;
     if !(1..=MOST_SAMPLES).contains(&samples) {
-        return Diagnostic::error(format!("cannot take {samples} × {samples} samples")).with_hint(format!("choose from 1 to {MOST_SAMPLES}")).into();
+        return Diagnostic::error(format!("cannot take {samples} × {samples} samples"))
+            .with_hint(format!("choose from 1 to {MOST_SAMPLES}"))
+            .into();
     }
     if width.min(height) == 0 || width.max(height) > LONGEST_SIDE / samples || width * height > MOST_PIXELS {
-        let hint = format!("a side times the samples may be from 1 to {LONGEST_SIDE}, and a frame may have {MOST_PIXELS} pixels");
-        return Diagnostic::error(format!("cannot render {width}×{height} at {samples} × {samples} samples")).with_hint(hint).into();
+        let hint = format!(
+            "a side times the samples may be from 1 to {LONGEST_SIDE}, and a frame may have {MOST_PIXELS} pixels"
+        );
+        return Diagnostic::error(format!("cannot render {width}×{height} at {samples} × {samples} samples"))
+            .with_hint(hint)
+            .into();
     }
-    Ok(Canvas { size: Size::new(width * samples, height * samples), samples, unit: (height * samples) as f32 / lengths_high as f32 })
+    Ok(Canvas {
+        size: Size::new(width * samples, height * samples),
+        samples,
+        unit: (height * samples) as f32 / lengths_high as f32,
+    })
 }

@@ -30,7 +30,15 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn new(plan: &'a Plan, cache: &'a mut Cache, retention: Retention, cancel: &'a Cancel) -> Self {
         let made = Made { plan, products: Default::default(), layers: Default::default() };
-        Self { made, cache, cancel, retention, timing: Timing::default(), warnings: Report::default(), computed: BTreeSet::new() }
+        Self {
+            made,
+            cache,
+            cancel,
+            retention,
+            timing: Timing::default(),
+            warnings: Report::default(),
+            computed: BTreeSet::new(),
+        }
     }
 
     fn begin(&mut self, output: Option<ContentHash>) {
@@ -94,7 +102,8 @@ impl<'a> Run<'a> {
         }
         let is_product = |_, layer: Option<usize>| layer.is_none();
         let demand = Demand::of(plan, wires, &(0..1), is_product);
-        let margin = demand.steps.iter().map(|(step, wanted)| wanted.rows.len().saturating_add(plan.steps[step.0].needs.margin));
+        let margin =
+            demand.steps.iter().map(|(step, wanted)| wanted.rows.len().saturating_add(plan.steps[step.0].needs.margin));
         let rows = (SLAB_SAMPLES / frame.width).max(margin.max().unwrap_or(0).saturating_mul(8)).clamp(1, frame.height);
         plan.canvas.output_size().height.div_ceil(frame.height.div_ceil(rows))
     }
@@ -183,7 +192,9 @@ impl<'a> Run<'a> {
         missing.dedup();
         let fresh = evaluate_planes(&plan.program, &self.made, &missing, plan.canvas.size, rows, self.cancel);
         let fresh: Vec<Arc<Plane>> = fresh.into_iter().map(Arc::new).collect();
-        let plane = |wire: &Wire| self.made.channel(*wire).unwrap_or_else(|| &fresh[missing.partition_point(|own| own < wire)]).clone();
+        let plane = |wire: &Wire| {
+            self.made.channel(*wire).unwrap_or_else(|| &fresh[missing.partition_point(|own| own < wire)]).clone()
+        };
         wires.iter().map(plane).collect()
     }
 

@@ -38,7 +38,9 @@ impl Compiler<'_> {
             value @ Value::Items(_) => (value, "a vector or a colour has round brackets, as in `(1, 0.5, 0)`"),
             value => (value, "only a param of its own type can take it"),
         };
-        Diagnostic::error(format!("expected a number, a vector or a colour, found {}", found.describe())).with_hint(hint).into()
+        Diagnostic::error(format!("expected a number, a vector or a colour, found {}", found.describe()))
+            .with_hint(hint)
+            .into()
     }
 
     pub fn cast(&mut self, num: Num, kind: Type) -> Result<Num> {
@@ -135,8 +137,15 @@ impl Compiler<'_> {
             Some(wires) if wires.len() == 3 && letters == "rgba" => self.cast(Num::new(&wires), Type::Color),
             Some(wires) if !wires.is_empty() => Ok(Num::new(&wires)),
             _ => {
-                let hint = ["a Float is one number", "it has `.x` and `.y`", "it has `.x`, `.y` and `.z`", "it has `.r`, `.g`, `.b` and `.a`"];
-                Diagnostic::error(format!("a {:?} has no `.{name}`", num.kind)).with_hint(hint[num.kind.width() - 1]).into()
+                let hint = [
+                    "a Float is one number",
+                    "it has `.x` and `.y`",
+                    "it has `.x`, `.y` and `.z`",
+                    "it has `.r`, `.g`, `.b` and `.a`",
+                ];
+                Diagnostic::error(format!("a {:?} has no `.{name}`", num.kind))
+                    .with_hint(hint[num.kind.width() - 1])
+                    .into()
             }
         }
     }
@@ -152,16 +161,16 @@ impl Compiler<'_> {
     }
 
     fn formula_term(&mut self, expression: &Expression, values: &[(&str, Num)]) -> Result<Num> {
-        let mut all = |parts: &[Expression]| parts.iter().map(|part| self.formula_term(part, values)).collect::<Result<Vec<_>>>();
+        let mut all =
+            |parts: &[Expression]| parts.iter().map(|part| self.formula_term(part, values)).collect::<Result<Vec<_>>>();
         match &expression.term {
             Term::Number(number) => Ok(self.number(*number)),
             Term::Name(name) if let Some(&(_, value)) = values.iter().find(|(known, _)| known == name) => Ok(value),
             Term::Field(inner, name) => all(std::slice::from_ref(inner)).and_then(|inner| self.swizzle(inner[0], name)),
             Term::Call(name, arguments) => all(arguments).and_then(|arguments| self.function(name, &arguments)),
             Term::Tuple(parts) => all(parts).and_then(|parts| self.tuple(&parts)),
-            Term::Choose(parts) => {
-                all(&parts[..]).and_then(|parts| self.by_component(&parts, |cx, wires| cx.program.op(Op::Select, wires)))
-            }
+            Term::Choose(parts) => all(&parts[..])
+                .and_then(|parts| self.by_component(&parts, |cx, wires| cx.program.op(Op::Select, wires))),
             _ => Diagnostic::error("a built-in formula cannot hold this").at(&expression.span).into(),
         }
     }

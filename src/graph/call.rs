@@ -115,7 +115,8 @@ impl<'a> Call<'_, 'a> {
 
     /// What the chosen option stands for; `None` where it was left out.
     pub fn choice<T: Copy>(&mut self, name: &str, meanings: &[(&str, T)]) -> Result<Option<T>> {
-        let meaning = |option: String| meanings.iter().find(|(known, _)| *known == option).expect("each option has a meaning").1;
+        let meaning =
+            |option: String| meanings.iter().find(|(known, _)| *known == option).expect("each option has a meaning").1;
         Ok(self.text(name)?.map(meaning))
     }
 
@@ -163,7 +164,13 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Runs `work` with `light`, `point` or `mark` meaning `value`, whose content `hash` covers.
-    pub fn bound<T>(&mut self, binding: Binding, value: Value, hash: ContentHash, work: impl FnOnce(&mut Call<'_, 'a>) -> T) -> T {
+    pub fn bound<T>(
+        &mut self,
+        binding: Binding,
+        value: Value,
+        hash: ContentHash,
+        work: impl FnOnce(&mut Call<'_, 'a>) -> T,
+    ) -> T {
         let (scope, wanted) = (self.scope, self.wanted.clone());
         self.cx.with_binding(binding, value, hash, |cx| work(&mut Call { cx, scope, wanted }))
     }

@@ -115,7 +115,8 @@ impl<'a> Compiler<'a> {
         self.evaluations += 1;
         if self.is_exhausted() || self.depth >= DEEPEST_CHAIN || self.program.wire_count() > MOST_WIRES {
             self.evaluations = usize::MAX;
-            let limits = format!("{MOST_EVALUATIONS} inputs and terms, {DEEPEST_CHAIN} in a chain, or {MOST_WIRES} operations");
+            let limits =
+                format!("{MOST_EVALUATIONS} inputs and terms, {DEEPEST_CHAIN} in a chain, or {MOST_WIRES} operations");
             let error = Diagnostic::error(format!("the graph is too large: it expands to more than {limits}"));
             return error.with_hint("look for nodes that each use the next one several times").into();
         }
@@ -133,7 +134,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn written(&self, scope: ScopeId, slot: Slot) -> Option<(&'a Item, ScopeId)> {
         let Scope { callee: Callee { definition, .. }, given, caller } = self.scopes[scope.0];
         let name = definition.slot_name(slot);
-        let given = || Some((&given.iter().find(|entry| entry.key == name)?.value, caller.map_or(ROOT, |caller| caller.0)));
+        let given =
+            || Some((&given.iter().find(|entry| entry.key == name)?.value, caller.map_or(ROOT, |caller| caller.0)));
         match slot {
             Slot::Pass => given(),
             Slot::Param(index) => given().or(definition.params[index].default.as_ref().map(|item| (item, scope))),

@@ -87,7 +87,13 @@ impl Compiler<'_> {
         result
     }
 
-    pub(super) fn with_binding<T>(&mut self, binding: Binding, value: Value, hash: ContentHash, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with_binding<T>(
+        &mut self,
+        binding: Binding,
+        value: Value,
+        hash: ContentHash,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.context.bound[binding as usize].replace(value);
         let result = self.with_part(binding as usize, hash, work);
         self.context.bound[binding as usize] = outer;

@@ -106,9 +106,11 @@ impl Definition {
             let error = match (*self.names.entry(name.clone()).or_insert(slot), slot) {
                 (Slot::Pass, _) => Diagnostic::error("the name `pass` is taken: every graph has that input")
                     .with_hint("choose another name; to shade other passes, give a node `pass:`"),
-                (Slot::Param(first), Slot::Node(_)) => Diagnostic::error(format!("`{name}` is both a param and a node"))
-                    .with_hint("rename one of them")
-                    .with_note("the param is declared here", &params[first].key_span),
+                (Slot::Param(first), Slot::Node(_)) => {
+                    Diagnostic::error(format!("`{name}` is both a param and a node"))
+                        .with_hint("rename one of them")
+                        .with_note("the param is declared here", &params[first].key_span)
+                }
                 _ if !is_identifier(name) => Diagnostic::error(format!("`{name}` cannot be a name"))
                     .with_hint("use letters, digits and `_`, and start with a letter"),
                 _ => continue,

@@ -124,8 +124,13 @@ impl Function {
 
 /// Each function's signature and doc.
 pub fn function_reference() -> impl Iterator<Item = (String, &'static str)> {
-    let has = ("has(pass.name)".to_owned(), "1 where the source has that pass or layer, or an optional param is given.");
-    FUNCTIONS.iter().filter(|function| is_identifier(function.0)).map(|function| (function.signature(), function.3)).chain([has])
+    let has =
+        ("has(pass.name)".to_owned(), "1 where the source has that pass or layer, or an optional param is given.");
+    FUNCTIONS
+        .iter()
+        .filter(|function| is_identifier(function.0))
+        .map(|function| (function.signature(), function.3))
+        .chain([has])
 }
 
 fn find(name: &str, count: usize) -> Result<&'static Function> {
@@ -135,7 +140,10 @@ fn find(name: &str, count: usize) -> Result<&'static Function> {
         let known = FUNCTIONS.iter().map(|function| function.0).filter(|name| is_identifier(name));
         let hint = match did_you_mean(name, known, "") {
             _ if !forms.is_empty() => {
-                let error = Diagnostic::error(format!("`{name}` does not take {count} argument{}", if count == 1 { "" } else { "s" }));
+                let error = Diagnostic::error(format!(
+                    "`{name}` does not take {count} argument{}",
+                    if count == 1 { "" } else { "s" }
+                ));
                 return error.with_hint(format!("write {}", forms.join(" or "))).into();
             }
             _ if name == "has" => "write `has(pass.name)`".to_owned(),
@@ -162,10 +170,13 @@ impl Compiler<'_> {
                 self.function_of(op, &floats)
             }
             Formula(text) => {
-                let result = self.formula(text, &names.split(", ").zip(arguments.iter().copied()).collect::<Vec<_>>())?;
+                let result =
+                    self.formula(text, &names.split(", ").zip(arguments.iter().copied()).collect::<Vec<_>>())?;
                 // A formula may name its arguments in any order, but the alpha is that of the first colour.
                 Ok(match arguments.iter().find(|num| num.kind == Type::Color) {
-                    Some(first) if result.kind == Type::Color && name != "straight" => Num::new(&[result.components(), &[first.get(3)]].concat()),
+                    Some(first) if result.kind == Type::Color && name != "straight" => {
+                        Num::new(&[result.components(), &[first.get(3)]].concat())
+                    }
                     _ => result,
                 })
             }

@@ -14,7 +14,12 @@ use std::{path::Path, rc::Rc};
 pub struct Input(pub(super) usize);
 
 impl<'a> Compiler<'a> {
-    pub(super) fn param(&mut self, scope: ScopeId, param: &'a Param, written: Option<(&'a Item, ScopeId)>) -> Result<Value> {
+    pub(super) fn param(
+        &mut self,
+        scope: ScopeId,
+        param: &'a Param,
+        written: Option<(&'a Item, ScopeId)>,
+    ) -> Result<Value> {
         let Some((item, from)) = written else {
             return match param.optional {
                 true => Ok(Value::Absent),
@@ -38,7 +43,13 @@ impl<'a> Compiler<'a> {
         self.settle(from, &item.span, checked)
     }
 
-    pub(super) fn typed(&mut self, item: &'a Item, scope: ScopeId, kind: ParamType, options: &[String]) -> Result<Value> {
+    pub(super) fn typed(
+        &mut self,
+        item: &'a Item,
+        scope: ScopeId,
+        kind: ParamType,
+        options: &[String],
+    ) -> Result<Value> {
         let value = self.descend(|cx| {
             let value = cx.untyped(item, scope, kind, options)?;
             cx.convert(value, scope, kind, options)
@@ -48,7 +59,9 @@ impl<'a> Compiler<'a> {
 
     fn untyped(&mut self, item: &'a Item, scope: ScopeId, kind: ParamType, options: &[String]) -> Result<Value> {
         let is_literal = |text: &String| match kind {
-            ParamType::Choice => options.contains(text) || !self.definition(scope).names.contains_key(text) && !text.contains('?'),
+            ParamType::Choice => {
+                options.contains(text) || !self.definition(scope).names.contains_key(text) && !text.contains('?')
+            }
             _ => matches!(kind, ParamType::Text | ParamType::Path),
         };
         match &item.kind {
@@ -109,15 +122,26 @@ impl<'a> Compiler<'a> {
                 Value::Choice(name, options.to_vec())
             }
             (ParamType::Text, Value::Text(text) | Value::Choice(text, _)) => Value::Text(text),
-            (ParamType::Path, Value::Text(path)) if Path::new(&path).is_absolute() => Value::Path(Location::Disk(path.into())),
-            (ParamType::Path, Value::Text(path)) => Value::Path(self.reader.find(&self.definition(scope).location, &path)),
+            (ParamType::Path, Value::Text(path)) if Path::new(&path).is_absolute() => {
+                Value::Path(Location::Disk(path.into()))
+            }
+            (ParamType::Path, Value::Text(path)) => {
+                Value::Path(self.reader.find(&self.definition(scope).location, &path))
+            }
             (ParamType::Path, value @ Value::Path(_)) | (ParamType::List, value @ Value::Items(_)) => value,
             (ParamType::Object(wanted), Value::Object(object)) if object.kind() == wanted => Value::Object(object),
             (_, value) => return wrong_type(kind, &value.describe()).into(),
         })
     }
 
-    fn call(&mut self, item: &'a Item, name: &'a str, given: &'a [Entry], from: ScopeId, wanted: (ParamType, &[String])) -> Result<Value> {
+    fn call(
+        &mut self,
+        item: &'a Item,
+        name: &'a str,
+        given: &'a [Entry],
+        from: ScopeId,
+        wanted: (ParamType, &[String]),
+    ) -> Result<Value> {
         let scope = match self.scope_ids.get(&(from, std::ptr::from_ref(item))) {
             Some(&scope) => scope,
             None => self.open_scope(item, name, given, from)?,
@@ -135,7 +159,9 @@ impl<'a> Compiler<'a> {
             if callee.builtin.is_none() && self.definition(scope).identity == callee.definition.identity {
                 chain.reverse();
                 let error = Diagnostic::error(format!("`{name}` uses itself: {name} → {}", chain.join(" → ")));
-                return error.with_hint("a graph cannot contain itself; to wrap a shipped node, give yours another name").into();
+                return error
+                    .with_hint("a graph cannot contain itself; to wrap a shipped node, give yours another name")
+                    .into();
             }
             chain.extend(self.scopes[scope.0].caller.and_then(|(_, call)| call.name()));
         }
@@ -178,7 +204,9 @@ impl<'a> Compiler<'a> {
     /// The items of a list; anything else is a list of one.
     pub fn items(&mut self, input: Input) -> Vec<Input> {
         match self.inputs[input.0] {
-            (Item { kind: Kind::List(items), .. }, scope) => items.iter().map(|item| self.handle(item, scope)).collect(),
+            (Item { kind: Kind::List(items), .. }, scope) => {
+                items.iter().map(|item| self.handle(item, scope)).collect()
+            }
             _ => vec![input],
         }
     }
@@ -196,7 +224,11 @@ impl<'a> Compiler<'a> {
             Kind::Record(None, entries) => item.fields().and_then(|fields| fields.errors.or(&entries[..])),
             _ => item.map(&mut errors).and_then(|entries| errors.or(entries)),
         };
-        Ok(self.blame(input, entries)?.iter().map(|entry| (entry.key.clone(), self.handle(&entry.value, scope))).collect())
+        Ok(self
+            .blame(input, entries)?
+            .iter()
+            .map(|entry| (entry.key.clone(), self.handle(&entry.value, scope)))
+            .collect())
     }
 
     /// Reads every input, so that the errors of all are found.
@@ -235,18 +267,23 @@ pub(super) fn absent(name: &str) -> Diagnostic {
 pub(super) fn check_option(name: &str, options: &[String]) -> Result<()> {
     match options.iter().any(|option| option == name) {
         true => Ok(()),
-        false => Diagnostic::error(format!("`{name}` is not one of the choices")).with_hint(did_you_mean(name, options, "choose from")).into(),
+        false => Diagnostic::error(format!("`{name}` is not one of the choices"))
+            .with_hint(did_you_mean(name, options, "choose from"))
+            .into(),
     }
 }
 
 fn check_inputs(node: &str, params: &[Param], given: &[Entry], errors: &mut Report) {
     let is_given = |name: &str| given.iter().any(|entry| entry.key == name);
-    let mut missing: Vec<&Param> = params.iter().filter(|param| param.is_required() && !is_given(&param.name)).collect();
+    let mut missing: Vec<&Param> =
+        params.iter().filter(|param| param.is_required() && !is_given(&param.name)).collect();
     let known = || params.iter().map(|param| param.name.as_str()).chain(["pass"]);
     for entry in given.iter().filter(|entry| !known().any(|name| name == entry.key)) {
         let hint = did_you_mean(&entry.key, known(), "it takes");
         missing.retain(|param| hint != format!("did you mean `{}`?", param.name));
-        errors.push(Diagnostic::error(format!("`{node}` has no input `{}`", entry.key)).at(&entry.key_span).with_hint(hint));
+        errors.push(
+            Diagnostic::error(format!("`{node}` has no input `{}`", entry.key)).at(&entry.key_span).with_hint(hint),
+        );
     }
     for param in missing {
         let error = Diagnostic::error(format!("`{node}` needs the input `{}`", param.name));

@@ -4,9 +4,9 @@ use super::{Canvas, Plan};
 use crate::buffer::{Cancel, Columns, Plane, Rows};
 use crate::diagnostic::Diagnostic;
 use crate::tape::{Inputs, Node, SpanFunction, StepId, Tape, Wire, evaluate_columns};
+use std::any::Any;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::any::Any;
 
 /// Whatever a step makes that is not planes.
 #[derive(Clone)]
@@ -108,7 +108,13 @@ impl Job<'_> {
             Node::Column(step, column) if step == points => &table.columns[column][..],
             _ => unreachable!("a point's wires read its own columns alone"),
         };
-        evaluate_columns(&tape, &tape.inputs.iter().map(column).collect::<Vec<_>>(), wires.len(), table.count, self.cancel)
+        evaluate_columns(
+            &tape,
+            &tape.inputs.iter().map(column).collect::<Vec<_>>(),
+            wires.len(),
+            table.count,
+            self.cancel,
+        )
     }
 
     /// The warning is kept with the result, and comes again whenever that is reused.

@@ -118,7 +118,8 @@ impl<'a> Compiler<'a> {
         let definition = match builtin {
             Some(builtin) => builtin.signature(),
             None => {
-                let shipped = || SHIPPED_FOLDERS.into_iter().find_map(|folder| existing(Location::Shipped(folder.into())));
+                let shipped =
+                    || SHIPPED_FOLDERS.into_iter().find_map(|folder| existing(Location::Shipped(folder.into())));
                 let file = own.or_else(shipped).filter(|_| used.is_some() || name.starts_with(char::is_uppercase));
                 let loaded = load_definition(self.reader, &file.ok_or_else(|| self.unknown_node(from, name))?);
                 let placed = |errors: Report| used.iter().fold(errors, |errors, entry| errors.at(&entry.value.span));
@@ -132,12 +133,15 @@ impl<'a> Compiler<'a> {
     }
 
     fn unknown_node(&self, from: &Definition, name: &str) -> Diagnostic {
-        let folders = own_folders(&from.location).into_iter().chain(SHIPPED_FOLDERS.map(|name| Location::Shipped(name.into())));
+        let folders =
+            own_folders(&from.location).into_iter().chain(SHIPPED_FOLDERS.map(|name| Location::Shipped(name.into())));
         let files = folders.flat_map(|folder| graphs_in(&folder)).map(|file| node_name(&file.stem()));
         let builtins = self.library.builtins.iter().map(|builtin| builtin.name.to_owned());
         let known = from.uses.iter().map(|entry| entry.key.clone()).chain(builtins).chain(files);
         let hint = match did_you_mean(name, known, "") {
-            _ if from.names.contains_key(name) => format!("to read this file's `{name}`, put it in quotes: `\"{name}\"`"),
+            _ if from.names.contains_key(name) => {
+                format!("to read this file's `{name}`, put it in quotes: `\"{name}\"`")
+            }
             _ if name == "Some" => "leave out the `Some(...)`".to_owned(),
             near if near.starts_with("did") => near,
             _ => format!("`shadetree nodes` lists them; one of your own goes in nodes/{}", file_name(name)),

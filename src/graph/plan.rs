@@ -144,8 +144,15 @@ impl Compiler<'_> {
     }
 
     /// The `count` wires of the layer `name`. The steps of `after` must be older than `step`.
-    pub fn layer(&mut self, step: StepId, name: impl Any + Hash + Send + Sync, count: usize, after: Vec<StepId>) -> Vec<Wire> {
-        let hash = self.step_hash(step).and(&name).and(after.iter().map(|&step| self.step_hash(step)).collect::<Vec<_>>());
+    pub fn layer(
+        &mut self,
+        step: StepId,
+        name: impl Any + Hash + Send + Sync,
+        count: usize,
+        after: Vec<StepId>,
+    ) -> Vec<Wire> {
+        let hash =
+            self.step_hash(step).and(&name).and(after.iter().map(|&step| self.step_hash(step)).collect::<Vec<_>>());
         let Step { layers, channels, .. } = &mut self.steps[step.0];
         let first = channels.iter().position(|&(layer, _)| layers[layer].hash == hash).unwrap_or_else(|| {
             channels.extend((0..count).map(|place| (layers.len(), place)));

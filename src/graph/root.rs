@@ -37,7 +37,8 @@ pub struct Request {
 /// that needs them fails with no errors.
 pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, library: &Library) -> Result<Plan> {
     let mut report = definition.errors.clone();
-    let given: Vec<Entry> = request.params.iter().rev().filter_map(|(name, value)| report.keep(setting(definition, name, value))).collect();
+    let given: Vec<Entry> =
+        request.params.iter().rev().filter_map(|(name, value)| report.keep(setting(definition, name, value))).collect();
     let shown = request.node.as_ref().map(|node| as_text(SHOWN, node));
     let definitions = Arena::new();
     let mut cx = Compiler {
@@ -68,7 +69,8 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
         Some(item) => cx.typed(item, ROOT, ParamType::Any, &[]),
         None => cx.slot(ROOT, Slot::Output),
     };
-    let output_step = if let Ok(Value::Object(object)) = value.clone().map(Value::plain) { object.step() } else { None };
+    let output_step =
+        if let Ok(Value::Object(object)) = value.clone().map(Value::plain) { object.step() } else { None };
     let output = cx.picture(value, shown.as_ref().or(definition.output.as_ref())).and_then(|num| cx.shown(num));
     let layer = |(index, entry): (usize, &Entry)| {
         let value = cx.slot(ROOT, Slot::Layer(index));
@@ -79,7 +81,17 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
     let Compiler { program, steps, unfilterable, wiring, report, .. } = cx;
     report.in_reading_order().or(())?;
     let (output, layers) = (output?, layers.into_iter().collect::<Result<_>>()?);
-    Ok(Plan { canvas: request.canvas, fps: request.fps, program, steps, output, output_step, layers, unfilterable, wiring })
+    Ok(Plan {
+        canvas: request.canvas,
+        fps: request.fps,
+        program,
+        steps,
+        output,
+        output_step,
+        layers,
+        unfilterable,
+        wiring,
+    })
 }
 
 impl Compiler<'_> {
@@ -90,7 +102,10 @@ impl Compiler<'_> {
             Some(item) => self.settle(ROOT, &item.name_span(), num)?,
             None => num?,
         };
-        Ok(self.by_wire(num, |cx, wire| if cx.unfilterable.contains(&wire) { wire } else { cx.program.op(Op::Finite, &[wire]) }))
+        Ok(self.by_wire(
+            num,
+            |cx, wire| if cx.unfilterable.contains(&wire) { wire } else { cx.program.op(Op::Finite, &[wire]) },
+        ))
     }
 
     /// Evaluates whatever users wrote and nothing read, so that its errors are found too.
@@ -120,13 +135,22 @@ fn as_text(origin: &str, text: &str) -> Item {
 fn setting(definition: &Definition, name: &str, value: &str) -> Result<Entry> {
     let Some(param) = definition.params.iter().find(|param| param.name == name) else {
         let hint = did_you_mean(name, definition.params.iter().map(|param| &param.name), "its params are");
-        return Err(Report::from(Diagnostic::error(format!("{} has no param `{name}`", definition.location)).with_hint(hint)));
+        return Err(Report::from(
+            Diagnostic::error(format!("{} has no param `{name}`", definition.location)).with_hint(hint),
+        ));
     };
     let mut item = as_text(&format!("--set {name}"), value);
     match (param.kind, parse(&item.span.file)) {
         (ParamType::Text, _) => {}
-        (ParamType::Path, _) => item.kind = Kind::Text(std::path::absolute(value).unwrap_or_default().to_string_lossy().into_owned()),
-        (_, Ok(parsed)) if !parsed.name().is_some_and(|name| name.starts_with(char::is_lowercase)) && parsed.span.text() == value.trim() => item = parsed,
+        (ParamType::Path, _) => {
+            item.kind = Kind::Text(std::path::absolute(value).unwrap_or_default().to_string_lossy().into_owned())
+        }
+        (_, Ok(parsed))
+            if !parsed.name().is_some_and(|name| name.starts_with(char::is_lowercase))
+                && parsed.span.text() == value.trim() =>
+        {
+            item = parsed
+        }
         _ => {}
     }
     Ok(Entry { key: name.to_owned(), key_span: item.span.clone(), value: item })

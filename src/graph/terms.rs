@@ -11,7 +11,8 @@ use crate::syntax::{Expression, Term};
 use crate::tape::Op;
 use std::f32::consts::{PI, TAU};
 
-const CONTEXT_NAMES: [&str; 12] = ["pass", "pixel", "time", "frame", "camera", "light", "point", "mark", "pi", "tau", "true", "false"];
+const CONTEXT_NAMES: [&str; 12] =
+    ["pass", "pixel", "time", "frame", "camera", "light", "point", "mark", "pi", "tau", "true", "false"];
 
 impl Compiler<'_> {
     pub(super) fn term(&mut self, expression: &Expression, scope: ScopeId) -> Result<Value> {
@@ -29,9 +30,13 @@ impl Compiler<'_> {
                 match (value?, index?.plain()) {
                     (value @ Value::Instance(..), Value::Text(name)) => cx.field(value, &name, expression),
                     (Value::Object(object), Value::Text(name)) => object.index(cx, &name),
-                    (value, index) => Diagnostic::error(format!("{} cannot be indexed by {}", value.describe(), index.describe()))
-                        .with_hint("brackets read a layer, as in `pass['Diffuse Color']`; for a component, write `.x`")
-                        .into(),
+                    (value, index) => {
+                        Diagnostic::error(format!("{} cannot be indexed by {}", value.describe(), index.describe()))
+                            .with_hint(
+                                "brackets read a layer, as in `pass['Diffuse Color']`; for a component, write `.x`",
+                            )
+                            .into()
+                    }
                 }
             }
             Term::Tuple(parts) => {
@@ -45,7 +50,8 @@ impl Compiler<'_> {
                     Ok(cx.number(f32::from(equal == (name == "=="))).into())
                 }
                 _ => {
-                    let (known, arguments) = (super::functions::check_call(name, arguments.len()), cx.nums(arguments, scope));
+                    let (known, arguments) =
+                        (super::functions::check_call(name, arguments.len()), cx.nums(arguments, scope));
                     known?;
                     cx.function(name, &arguments?).map(Value::Num)
                 }
@@ -155,11 +161,16 @@ impl Compiler<'_> {
             _ => self.term(right, scope)?.plain(),
         };
         match (&own, &other) {
-            (Value::Choice(_, options), Value::Text(option)) => check_option(option, options).map_err(|errors| errors.at(&right.span))?,
+            (Value::Choice(_, options), Value::Text(option)) => {
+                check_option(option, options).map_err(|errors| errors.at(&right.span))?
+            }
             (_, Value::Text(_) | Value::Choice(..)) => {}
             _ => {
-                let error = Diagnostic::error(format!("{} cannot be compared with {}", own.describe(), other.describe()));
-                return error.with_hint(format!("compare it with a word, as in {}", quoted_list([format!("== '{word}'")]))).into();
+                let error =
+                    Diagnostic::error(format!("{} cannot be compared with {}", own.describe(), other.describe()));
+                return error
+                    .with_hint(format!("compare it with a word, as in {}", quoted_list([format!("== '{word}'")])))
+                    .into();
             }
         }
         Ok(Some(matches!(&other, Value::Text(other) | Value::Choice(other, _) if other == word)))

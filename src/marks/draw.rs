@@ -29,10 +29,17 @@ impl Order {
                     let range = Fragments::clipped(&(0..side), extent.min[axis], extent.max[axis]);
                     range.start as u32..range.end as u32
                 });
-                (!columns.is_empty() && !rows.is_empty()).then_some(Entry { depth: extent.depth, layer, shape: shape as u32, columns, rows })
+                (!columns.is_empty() && !rows.is_empty()).then_some(Entry {
+                    depth: extent.depth,
+                    layer,
+                    shape: shape as u32,
+                    columns,
+                    rows,
+                })
             }));
         }
-        entries.par_sort_unstable_by(|a, b| a.depth.total_cmp(&b.depth).then((b.layer, b.shape).cmp(&(a.layer, a.shape))));
+        entries
+            .par_sort_unstable_by(|a, b| a.depth.total_cmp(&b.depth).then((b.layer, b.shape).cmp(&(a.layer, a.shape))));
         Self(entries)
     }
 
@@ -48,7 +55,9 @@ pub fn draw(layers: &[Layer], order: &Order, scene_depth: &Plane, rows: Rows, ca
     for entry in &order.0 {
         let (top, bottom) = ((entry.rows.start as usize).max(rows.start), (entry.rows.end as usize).min(rows.end));
         if top < bottom {
-            bands[(top - rows.start) / TILE_ROWS..=(bottom - 1 - rows.start) / TILE_ROWS].iter_mut().for_each(|band| band.push(entry));
+            bands[(top - rows.start) / TILE_ROWS..=(bottom - 1 - rows.start) / TILE_ROWS]
+                .iter_mut()
+                .for_each(|band| band.push(entry));
         }
     }
     let mut planes: Vec<Plane> = (0..4).map(|_| Plane::scratch(width, rows.clone())).collect();
@@ -56,7 +65,9 @@ pub fn draw(layers: &[Layer], order: &Order, scene_depth: &Plane, rows: Rows, ca
     for_each_band(&mut planes, TILE_ROWS, cancel, worker, |(fragments, tiles), mut band| {
         for entry in &bands[(band.rows.start - rows.start) / TILE_ROWS] {
             let touched = entry.columns.start as usize / TILE_COLUMNS..=(entry.columns.end - 1) as usize / TILE_COLUMNS;
-            tiles[touched].iter_mut().for_each(|tile: &mut Vec<_>| tile.push((entry.layer as usize, entry.shape as usize)));
+            tiles[touched]
+                .iter_mut()
+                .for_each(|tile: &mut Vec<_>| tile.push((entry.layer as usize, entry.shape as usize)));
         }
         for (tile, left) in tiles.iter_mut().zip((0..width).step_by(TILE_COLUMNS)) {
             fragments.draw_tile(&mut band, left..(left + TILE_COLUMNS).min(width), tile.drain(..));

@@ -60,11 +60,26 @@ impl<'a> Fragments<'a> {
             color: [[0.0; LANES]; 4],
         };
         let machines = layers.iter().map(|layer| Machine::new(&layer.tape)).collect();
-        Self { columns: 0..0, rows: 0..0, layers, machines, layer: 0, scene_depth, span: Box::new(span), colors: Vec::new(), open_samples: 0 }
+        Self {
+            columns: 0..0,
+            rows: 0..0,
+            layers,
+            machines,
+            layer: 0,
+            scene_depth,
+            span: Box::new(span),
+            colors: Vec::new(),
+            open_samples: 0,
+        }
     }
 
     /// Draws a tile of `band` from shapes, given by layer and number, that come from the front.
-    pub(super) fn draw_tile(&mut self, band: &mut Band<'_>, columns: Range<usize>, shapes: impl Iterator<Item = (usize, usize)>) {
+    pub(super) fn draw_tile(
+        &mut self,
+        band: &mut Band<'_>,
+        columns: Range<usize>,
+        shapes: impl Iterator<Item = (usize, usize)>,
+    ) {
         (self.columns, self.rows) = (columns.clone(), band.rows.clone());
         self.open_samples = columns.len() * self.rows.len();
         self.colors.clear();
@@ -83,7 +98,10 @@ impl<'a> Fragments<'a> {
         self.flush();
         for (y, colors) in band.rows.clone().zip(self.colors.chunks(columns.len())) {
             for channel in 0..4 {
-                band.row_mut(channel, y)[columns.clone()].iter_mut().zip(colors).for_each(|(value, color)| *value = color[channel]);
+                band.row_mut(channel, y)[columns.clone()]
+                    .iter_mut()
+                    .zip(colors)
+                    .for_each(|(value, color)| *value = color[channel]);
             }
         }
     }
@@ -134,7 +152,10 @@ impl<'a> Fragments<'a> {
         self.machines[self.layer].run(count, &mut SpanPorts { span: &mut self.span, layer: &self.layers[self.layer] });
         let span = &*self.span;
         for lane in 0..count {
-            let (sum, color) = (&mut self.colors[span.samples[lane] as usize], Vec4::from_array(span.color.each_ref().map(|channel| channel[lane])));
+            let (sum, color) = (
+                &mut self.colors[span.samples[lane] as usize],
+                Vec4::from_array(span.color.each_ref().map(|channel| channel[lane])),
+            );
             // Tested again here, so that the result does not depend on where a span ended.
             if sum.w < 1.0 - CLOSED {
                 *sum += color * (span.coverage[lane] * (1.0 - sum.w));

@@ -39,7 +39,11 @@ impl Shapes for Sprites {
     fn extent(&self, shape: usize) -> Option<Extent> {
         let Sprite { center, depth, radii, axis, .. } = self.sprites[shape];
         let (along, across) = (axis * (radii.x + 0.5), axis.perp() * (radii.y + 0.5));
-        let half = if self.is_round { Vec2::new(libm::hypotf(along.x, across.x), libm::hypotf(along.y, across.y)) } else { along.abs() + across.abs() };
+        let half = if self.is_round {
+            Vec2::new(libm::hypotf(along.x, across.x), libm::hypotf(along.y, across.y))
+        } else {
+            along.abs() + across.abs()
+        };
         (depth > 0.0 && radii.min_element() > 0.0).then_some(Extent { min: center - half, max: center + half, depth })
     }
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 const DEEPEST_NESTING: usize = 64;
 const MOST_TOKENS: usize = 4096;
 /// From the loosest to the tightest.
-const OPERATORS: [&[&str]; 6] = [&["||"], &["&&"], &["==", "!="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
+const OPERATORS: [&[&str]; 6] =
+    [&["||"], &["&&"], &["==", "!="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
 const PUNCTUATION: [&str; 9] = ["(", ")", "[", "]", ",", ".", "?", ":", "!"];
 
 #[derive(Clone, Debug)]
@@ -102,7 +103,9 @@ impl<'a> Parser<'a> {
             }
             Some('^') => ("there is no operator `^`".to_owned(), "write `pow(a, b)`".to_owned()),
             Some('=') => ("there is no operator `=`".to_owned(), "compare with `==`".to_owned()),
-            Some('−' | '–' | '—') => ("this is a typographic dash".to_owned(), "use the plain minus `-`".to_owned()),
+            Some('−' | '–' | '—') => {
+                ("this is a typographic dash".to_owned(), "use the plain minus `-`".to_owned())
+            }
             Some(quote) if TYPOGRAPHIC_QUOTES.contains(&quote) => {
                 ("this is a typographic quote".to_owned(), "use the plain quote `'`".to_owned())
             }
@@ -153,7 +156,9 @@ impl<'a> Parser<'a> {
     fn unary(&mut self) -> Result<Expression> {
         match ["-", "!", "+"].into_iter().find_map(|sign| Some((sign, self.take(sign)?))) {
             Some(("+", _)) => self.nested(Self::unary),
-            Some((sign, span)) => Ok(Expression { term: Term::Call(sign.into(), vec![self.nested(Self::unary)?]), span }),
+            Some((sign, span)) => {
+                Ok(Expression { term: Term::Call(sign.into(), vec![self.nested(Self::unary)?]), span })
+            }
             None => self.postfix(),
         }
     }
@@ -202,12 +207,20 @@ impl<'a> Parser<'a> {
             }
             [b'#', ..] => {
                 let length = 1 + rest[1..].bytes().take_while(u8::is_ascii_alphanumeric).count();
-                (length, parse_hex(&rest[..length]).map(Term::Color), ("this is not a colour", "write `#rrggbb` or `#rrggbbaa`"))
+                (
+                    length,
+                    parse_hex(&rest[..length]).map(Term::Color),
+                    ("this is not a colour", "write `#rrggbb` or `#rrggbbaa`"),
+                )
             }
             [quote @ (b'\'' | b'"'), ..] => {
                 let text = rest[1..].split_once(char::from(*quote)).map(|(text, _)| text);
                 let length = text.map_or(rest.len(), |text| text.len() + 2);
-                (length, text.map(|text| Term::Text(text.to_owned())), ("this text is never closed", "add the closing `'`"))
+                (
+                    length,
+                    text.map(|text| Term::Text(text.to_owned())),
+                    ("this text is never closed", "add the closing `'`"),
+                )
             }
             _ => return self.unexpected("a number, a colour or a name"),
         };
@@ -223,7 +236,9 @@ impl<'a> Parser<'a> {
         let mut arguments = Vec::new();
         while self.take(")").is_none() {
             arguments.push(self.expression()?);
-            if let (Some(Expression { term: Term::Name(name), span }), true) = (arguments.last(), self.rest().starts_with(':')) {
+            if let (Some(Expression { term: Term::Name(name), span }), true) =
+                (arguments.last(), self.rest().starts_with(':'))
+            {
                 let error = Diagnostic::error(format!("`{name}:` names an input, but a string holds only functions"));
                 return error.at(span).with_hint("write the node without quotes, or give it a name of its own").into();
             }
@@ -276,7 +291,9 @@ mod tests {
 
     #[test]
     fn depth_and_length_are_limited() {
-        for (text, cause) in [("(".repeat(9999), "nested"), ("-".repeat(9999), "nested"), ("a+".repeat(9999), "more than")] {
+        for (text, cause) in
+            [("(".repeat(9999), "nested"), ("-".repeat(9999), "nested"), ("a+".repeat(9999), "more than")]
+        {
             assert!(parsed(&text).unwrap_err().to_string().contains(cause));
         }
     }

@@ -12,7 +12,11 @@ pub fn parse_frames(text: &str) -> Result<Vec<i32>, String> {
     for part in text.split(',').map(str::trim) {
         let number = |text: &str| {
             let frame = text.trim().parse::<i32>().ok().filter(|frame| (-LAST_FRAME..=LAST_FRAME).contains(frame));
-            frame.ok_or_else(|| format!("`{part}` is not a range of frames; write `7`, `1-48`, `1-7:2` or `20,21,30`, up to {LAST_FRAME}"))
+            frame.ok_or_else(|| {
+                format!(
+                    "`{part}` is not a range of frames; write `7`, `1-48`, `1-7:2` or `20,21,30`, up to {LAST_FRAME}"
+                )
+            })
         };
         let (range, step) = part.split_once(':').unwrap_or((part, "1"));
         let dash = range.char_indices().skip(1).find(|&(_, sign)| sign == '-');
@@ -47,7 +51,13 @@ mod tests {
 
     #[test]
     fn a_bad_range_is_refused_with_its_cause() {
-        for (text, cause) in [("", "not a range"), ("1..4", "not a range"), ("5-1", "backward"), ("1-9:0", "step"), ("0-9999999", "more than")] {
+        for (text, cause) in [
+            ("", "not a range"),
+            ("1..4", "not a range"),
+            ("5-1", "backward"),
+            ("1-9:0", "step"),
+            ("0-9999999", "more than"),
+        ] {
             assert!(parse_frames(text).unwrap_err().contains(cause), "{text}");
         }
     }

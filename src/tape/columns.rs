@@ -21,9 +21,16 @@ impl Ports for Span<'_> {
 }
 
 /// `count` values of each of the tape's `outputs`, from a column for each of its inputs.
-pub fn evaluate_columns(tape: &Tape, inputs: &[&[f32]], outputs: usize, count: usize, cancel: &Cancel) -> Vec<Vec<f32>> {
+pub fn evaluate_columns(
+    tape: &Tape,
+    inputs: &[&[f32]],
+    outputs: usize,
+    count: usize,
+    cancel: &Cancel,
+) -> Vec<Vec<f32>> {
     let mut columns = vec![vec![0.0; count]; outputs];
-    let mut spans: Vec<Span<'_>> = (0..count).step_by(LANES).map(|first| Span { inputs, first, outputs: Vec::new() }).collect();
+    let mut spans: Vec<Span<'_>> =
+        (0..count).step_by(LANES).map(|first| Span { inputs, first, outputs: Vec::new() }).collect();
     for column in &mut columns {
         spans.iter_mut().zip(column.chunks_mut(LANES)).for_each(|(span, values)| span.outputs.push(values));
     }

@@ -43,9 +43,11 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 impl Follower {
     pub fn new(polls: bool) -> Self {
         let (sender, changes) = channel();
-        let shared = Arc::new(Mutex::new(Shared { files: BTreeMap::new(), cancel: Cancel::default(), changes: sender, polls }));
+        let shared =
+            Arc::new(Mutex::new(Shared { files: BTreeMap::new(), cancel: Cancel::default(), changes: sender, polls }));
         let (heard, polled) = (shared.clone(), Arc::downgrade(&shared));
-        let watcher = (!polls).then(|| notify::recommended_watcher(move |event| hear(&lock(&heard), event)).ok()).flatten();
+        let watcher =
+            (!polls).then(|| notify::recommended_watcher(move |event| hear(&lock(&heard), event)).ok()).flatten();
         lock(&shared).polls = watcher.is_none();
         std::thread::spawn(move || poll(&polled));
         Self { shared, changes, watcher, folders: BTreeSet::new() }
@@ -54,7 +56,8 @@ impl Follower {
     /// Follows these files, which need not exist, and no others. Their next change sets the result.
     pub fn follow<'a>(&mut self, files: impl Iterator<Item = &'a Path>) -> Cancel {
         // Both a link and the file behind it may be what is saved.
-        let files: BTreeSet<PathBuf> = files.flat_map(|file| [Some(in_real_folder(file)), file.canonicalize().ok()]).flatten().collect();
+        let files: BTreeSet<PathBuf> =
+            files.flat_map(|file| [Some(in_real_folder(file)), file.canonicalize().ok()]).flatten().collect();
         let nearest_folder = |file: &PathBuf| file.ancestors().find(|folder| folder.is_dir()).map(Path::to_owned);
         let folders: BTreeSet<PathBuf> = files.iter().filter_map(nearest_folder).collect();
         let cancel = Cancel::default();
@@ -68,7 +71,8 @@ impl Follower {
                 watcher.unwatch(unwanted).ok();
             }
             // Again for every folder: one that was deleted and made anew has lost its watch.
-            let refused = folders.iter().filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_err()).count();
+            let refused =
+                folders.iter().filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_err()).count();
             lock(&self.shared).polls = refused > 0;
         }
         self.folders = folders;
@@ -82,7 +86,8 @@ impl Follower {
 }
 
 fn hear(shared: &Shared, event: notify::Result<Event>) {
-    let concerns = |path: &PathBuf| shared.files.keys().any(|file| file.starts_with(path) || path.parent() == Some(file));
+    let concerns =
+        |path: &PathBuf| shared.files.keys().any(|file| file.starts_with(path) || path.parent() == Some(file));
     match event {
         // Our own reads open files too.
         Ok(Event { kind: EventKind::Access(access), .. }) if access != AccessKind::Close(AccessMode::Write) => {}

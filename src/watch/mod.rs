@@ -14,7 +14,13 @@ const QUIET: Duration = Duration::from_millis(15);
 const GRACE: Duration = Duration::from_millis(300);
 
 /// Renders `frame` now and after every save, for ever. A save during a render cancels it.
-pub fn watch(renderer: &mut Renderer, follower: &mut Follower, frame: i32, with_layers: bool, mut deliver: impl FnMut(&Renderer, Result<Frame>)) -> ! {
+pub fn watch(
+    renderer: &mut Renderer,
+    follower: &mut Follower,
+    frame: i32,
+    with_layers: bool,
+    mut deliver: impl FnMut(&Renderer, Result<Frame>),
+) -> ! {
     loop {
         let compiled = renderer.compile(frame);
         let cancel = follower.follow(renderer.dependencies().map(|(path, _)| path));
@@ -33,7 +39,9 @@ pub fn watch(renderer: &mut Renderer, follower: &mut Follower, frame: i32, with_
 
 /// Returns when files have settled on new content or, if a render `is_owed`, on any.
 pub fn wait_for_save(renderer: &Renderer, follower: &mut Follower, is_owed: bool) {
-    let is_half_saved = || renderer.dependencies().any(|(path, was_there)| was_there && !path.metadata().is_ok_and(|file| file.len() > 0));
+    let is_half_saved = || {
+        renderer.dependencies().any(|(path, was_there)| was_there && !path.metadata().is_ok_and(|file| file.len() > 0))
+    };
     if !is_owed {
         follower.wait(Duration::MAX);
     }

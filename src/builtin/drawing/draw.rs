@@ -73,8 +73,10 @@ pub(super) fn drawn(cx: &mut Compiler<'_>, layers: &[MarkLayer], depth: Wire) ->
 
 fn split(cx: &mut Compiler<'_>, layer: &MarkLayer) -> Split {
     let program = &cx.program;
-    let is_per_point = |wire| !program.domains(wire).mark && !matches!(program.node(wire), Node::Constant(_) | Node::Call(..));
-    let per_point: Vec<Wire> = program.cone(layer.color.wires(), is_per_point).into_iter().filter(|&wire| is_per_point(wire)).collect();
+    let is_per_point =
+        |wire| !program.domains(wire).mark && !matches!(program.node(wire), Node::Constant(_) | Node::Call(..));
+    let per_point: Vec<Wire> =
+        program.cone(layer.color.wires(), is_per_point).into_iter().filter(|&wire| is_per_point(wire)).collect();
     let (wires, table) = (per_point.clone(), layer.points);
     let needs = Needs { evaluates: wires.clone(), after: vec![table], ..Needs::default() };
     let values = cx.product_step("Shade points", needs, move |job| {

@@ -12,10 +12,7 @@ use crate::marks::Shapes;
 use crate::tape::{StepId, Wire};
 use std::{rc::Rc, sync::Arc};
 
-pub static NODES: &[&Builtin] = &[
-    &sprites::NODE,
-    &draw::NODE,
-];
+pub static NODES: &[&Builtin] = &[&sprites::NODE, &draw::NODE];
 
 /// Shapes of one kind, with one colour.
 #[derive(Clone)]
@@ -81,9 +78,13 @@ pub fn fragment_color(
 ) -> Result<Num> {
     let at = Num::new(&crate::marks::PLACE.map(|attribute| call.program.mark(attribute)));
     fields.extend([("xy", call.samples_to_lengths(at)?), ("screen", call.samples_to_uv(at)?)]);
-    let hash = ContentHash::of(fields.iter().map(|(name, num)| (name, call.program.hash_all(num.wires()))).collect::<Vec<_>>());
+    let hash = ContentHash::of(
+        fields.iter().map(|(name, num)| (name, call.program.hash_all(num.wires()))).collect::<Vec<_>>(),
+    );
     let mark = Value::object(Fields { kind: "`mark`", values: fields });
-    let (color, opacity) = points.bound(call, |call| call.bound(Binding::Mark, mark, hash, |call| (call.input(color), call.input(opacity))));
-    let paint = call.formula("premultiplied(c * saturate(o), saturate(c.a) * saturate(o))", &[("c", color?), ("o", opacity?)])?;
+    let (color, opacity) = points
+        .bound(call, |call| call.bound(Binding::Mark, mark, hash, |call| (call.input(color), call.input(opacity))));
+    let paint =
+        call.formula("premultiplied(c * saturate(o), saturate(c.a) * saturate(o))", &[("c", color?), ("o", opacity?)])?;
     Ok(Num::new(&points.localized(call, paint.wires())?))
 }

@@ -25,23 +25,35 @@ pub static NODE: Builtin = Builtin::new(
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let points = call.object::<Points>("points")?;
-    let mut values = vec![("unit", call.number(call.canvas.unit)), ("keep", points.keep.into())];
+    let unit = call.canvas.unit;
+    let mut values = vec![("unit", call.number(unit)), ("keep", points.keep.into())];
     for name in ["size", "aspect", "twist", "lift"] {
         values.push((name, points.input(call, name)?));
     }
     let place = points.place(call)?;
     values.push(("footprint", points.seen_in.view().footprint(call, place.get(2).into())?));
     let radii = call.formula("keep ? 0.5 * unit * size * (aspect, 1) : 0", &values)?;
-    let rest = call.formula("(cos(radians(twist)), -sin(radians(twist)), lift * footprint * size * max(aspect, 1))", &values)?;
-    let (is_round, wires) = (call.text("shape")?.as_deref() == Some("Round"), [place.wires(), radii.wires(), rest.wires()].concat());
+    let rest =
+        call.formula("(cos(radians(twist)), -sin(radians(twist)), lift * footprint * size * max(aspect, 1))", &values)?;
+    let (is_round, wires) =
+        (call.text("shape")?.as_deref() == Some("Round"), [place.wires(), radii.wires(), rest.wires()].concat());
     let shapes = shapes_step(call, "Sprites", ContentHash::of(is_round), &points, &wires, move |_, columns| {
         let sprite = |row: usize| {
             let [x, y, depth, along, across, cosine, sine, lift] = std::array::from_fn(|column| columns[column][row]);
-            Sprite { center: Vec2::new(x, y), depth, radii: Vec2::new(along, across), axis: Vec2::new(cosine, sine), lift }
+            Sprite {
+                center: Vec2::new(x, y),
+                depth,
+                radii: Vec2::new(along, across),
+                axis: Vec2::new(cosine, sine),
+                lift,
+            }
         };
         Sprites { sprites: (0..columns[0].len()).map(sprite).collect(), is_round }
     })?;
     let uv = Num::new(&Sprites::UV.map(|attribute| call.program.mark(attribute)));
     let color = fragment_color(call, &points, vec![("uv", uv)], ["color", "opacity"])?;
-    Ok(Value::object(Marks { layers: vec![MarkLayer { shapes, points: points.step, color }], seen_in: points.seen_in.clone() }))
+    Ok(Value::object(Marks {
+        layers: vec![MarkLayer { shapes, points: points.step, color }],
+        seen_in: points.seen_in.clone(),
+    }))
 }

@@ -27,12 +27,19 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     }
     if sigma <= WIDEST_STENCIL {
         let taps = gaussian(sigma);
-        return Ok(call.by_wire(image, |cx, wire| [Axis::Across, Axis::Down].into_iter().fold(wire, |wire, axis| cx.taps(wire, axis, &taps))).into());
+        return Ok(call
+            .by_wire(image, |cx, wire| {
+                [Axis::Across, Axis::Down].into_iter().fold(wire, |wire, axis| cx.taps(wire, axis, &taps))
+            })
+            .into());
     }
-    let mut varying: Vec<Wire> = image.wires().iter().copied().filter(|&wire| call.program.as_constant(wire).is_none()).collect();
+    let mut varying: Vec<Wire> =
+        image.wires().iter().copied().filter(|&wire| call.program.as_constant(wire).is_none()).collect();
     varying.dedup();
     let blurred = filtered(call, "Blur", Blur { sigma }, &varying, varying.len());
-    Ok(call.by_wire(image, |_, wire| varying.iter().position(|&own| own == wire).map_or(wire, |index| blurred[index])).into())
+    Ok(call
+        .by_wire(image, |_, wire| varying.iter().position(|&own| own == wire).map_or(wire, |index| blurred[index]))
+        .into())
 }
 
 fn gaussian(sigma: f32) -> Vec<(isize, f32)> {

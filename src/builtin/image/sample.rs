@@ -35,7 +35,9 @@ pub fn sampled(cx: &mut Compiler<'_>, wires: &[Wire], at: Num, blends: bool) -> 
     let mut varying: Vec<Wire> = wires.iter().copied().filter(|&wire| cx.program.as_constant(wire).is_none()).collect();
     varying.dedup();
     let needs = Needs { key: ContentHash::of(blends), reads: varying.clone(), ..Needs::default() };
-    let found = cx.apply("Sample", needs, at.wires(), varying.len(), move |job| Ok(LookUp { planes: job.planes.clone(), blends }));
+    let found = cx.apply("Sample", needs, at.wires(), varying.len(), move |job| {
+        Ok(LookUp { planes: job.planes.clone(), blends })
+    });
     wires.iter().map(|wire| varying.iter().position(|own| own == wire).map_or(*wire, |index| found[index])).collect()
 }
 
@@ -55,12 +57,15 @@ fn neighbors(place: f32, count: usize) -> (usize, usize, f32) {
 impl SpanFunction for LookUp {
     fn evaluate(&self, arguments: &[&[f32]], results: &mut [&mut [f32]]) {
         let (width, height) = (self.planes[0].width(), self.planes[0].rows().len());
-        let planes: [&[f32]; 4] = std::array::from_fn(|index| self.planes.get(index).map_or(&[][..], |plane| plane.samples()));
+        let planes: [&[f32]; 4] =
+            std::array::from_fn(|index| self.planes.get(index).map_or(&[][..], |plane| plane.samples()));
         for (lane, (&x, &y)) in arguments[0].iter().zip(arguments[1]).enumerate() {
             let ((left, right, across), (top, bottom, down)) = (neighbors(x, width), neighbors(y, height));
             let nearest = if down < 0.5 { top } else { bottom } * width + if across < 0.5 { left } else { right };
             for (samples, result) in planes.iter().zip(results.iter_mut()).take(self.planes.len()) {
-                let row = |y: usize| samples[y * width + left] + (samples[y * width + right] - samples[y * width + left]) * across;
+                let row = |y: usize| {
+                    samples[y * width + left] + (samples[y * width + right] - samples[y * width + left]) * across
+                };
                 result[lane] = if self.blends { row(top) + (row(bottom) - row(top)) * down } else { samples[nearest] };
             }
         }

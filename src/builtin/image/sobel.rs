@@ -29,7 +29,8 @@ fn squared_gradient(cx: &mut Compiler<'_>, wire: Wire) -> Wire {
     }
     // A tap that falls between two samples takes from both.
     let tap = |side: isize, weight: f32| [(side * whole, weight * (1.0 - rest)), (side * (whole + 1), weight * rest)];
-    let (slope, mean) = ([tap(-1, -1.0), tap(1, 1.0)].concat(), [&tap(-1, 1.0)[..], &[(0, 2.0)], &tap(1, 1.0)].concat());
+    let (slope, mean) =
+        ([tap(-1, -1.0), tap(1, 1.0)].concat(), [&tap(-1, 1.0)[..], &[(0, 2.0)], &tap(1, 1.0)].concat());
     let gradient = [(&slope, &mean), (&mean, &slope)].map(|(across, down)| {
         let rows = cx.taps(wire, Axis::Across, across);
         cx.taps(rows, Axis::Down, down)

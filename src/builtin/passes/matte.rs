@@ -31,10 +31,19 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
                 is_among(call, id, ids)
             }
             Origin::File(file) => match file.loaded.value.matte(&pattern, of) {
-                Some(1..) => Num::new(&call.layer(file.step, Request::Matte(of, pattern.text().to_owned()), 1, Vec::new())),
+                Some(1..) => {
+                    Num::new(&call.layer(file.step, Request::Matte(of, pattern.text().to_owned()), 1, Vec::new()))
+                }
                 found => {
-                    let hint = if found.is_some() { "`shadetree info` lists the names" } else { "the file has no Cryptomatte of these; compare `pass.id` instead" };
-                    call.warn(input, Diagnostic::warning(format!("`{}` matches nothing", pattern.text())).with_hint(hint));
+                    let hint = if found.is_some() {
+                        "`shadetree info` lists the names"
+                    } else {
+                        "the file has no Cryptomatte of these; compare `pass.id` instead"
+                    };
+                    call.warn(
+                        input,
+                        Diagnostic::warning(format!("`{}` matches nothing", pattern.text())).with_hint(hint),
+                    );
                     call.number(0.0)
                 }
             },
@@ -44,10 +53,21 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     matte.map_or_else(|| passes.pass(call, Pass::Alpha), Ok).map(Value::Num)
 }
 
-fn matching_ids(call: &mut Call<'_, '_>, input: &str, geometry: &Geometry, pattern: &NamePattern, of: MatteOf) -> Vec<u32> {
+fn matching_ids(
+    call: &mut Call<'_, '_>,
+    input: &str,
+    geometry: &Geometry,
+    pattern: &NamePattern,
+    of: MatteOf,
+) -> Vec<u32> {
     let named: Vec<(&str, u32, bool)> = match of {
         MatteOf::Object => geometry.parts.iter().map(|part| (&*part.name, part.id, part.matches(pattern))).collect(),
-        MatteOf::Material => geometry.materials.iter().zip(1..).map(|(material, id)| (&*material.name, id, pattern.matches(&material.name))).collect(),
+        MatteOf::Material => geometry
+            .materials
+            .iter()
+            .zip(1..)
+            .map(|(material, id)| (&*material.name, id, pattern.matches(&material.name)))
+            .collect(),
     };
     let mut ids: Vec<u32> = named.iter().filter_map(|&(_, id, matches)| matches.then_some(id)).collect();
     if ids.is_empty() {

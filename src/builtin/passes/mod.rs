@@ -19,16 +19,12 @@ use file::FilePasses;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+pub use render::warn_of_no_match;
 pub use set::{Selection, Set};
 pub use surface::Surface;
-pub use render::warn_of_no_match;
 pub use view::{Fields, LightView};
 
-pub static NODES: &[&Builtin] = &[
-    &render::NODE,
-    &read::NODE,
-    &matte::NODE,
-];
+pub static NODES: &[&Builtin] = &[&render::NODE, &read::NODE, &matte::NODE];
 
 /// Fields that are not passes of the table.
 const OTHER_FIELDS: [&str; 4] = ["camera", "light", "subject", "footprint"];
@@ -157,7 +153,9 @@ impl Object for Passes {
             "light" => Ok(Value::object(LightView { passes: self, index: 0 })),
             "camera" => Ok(self.view().camera_fields(cx)),
             "subject" => Ok(self.view().subject_fields(cx)),
-            "footprint" => self.pass(cx, Pass::Depth).and_then(|depth| self.view().footprint(cx, depth)).map(Value::Num),
+            "footprint" => {
+                self.pass(cx, Pass::Depth).and_then(|depth| self.view().footprint(cx, depth)).map(Value::Num)
+            }
             _ => self.own_layer(cx, name).map_or_else(|| self.unknown(cx, name), |layer| Ok(layer.into())),
         }
     }

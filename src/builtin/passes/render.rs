@@ -31,7 +31,10 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let (named, source) = (call.path("scene")?, &call.request.source);
     if named.is_none() && is_pass_source(source) {
         let warning = Diagnostic::warning(format!("{source} is not a scene, so `Render` gives all of it as it is"));
-        call.warn("scene", warning.with_hint("select its objects with `Matte`; `has(pass.geometry)` tells a scene from a file"));
+        call.warn(
+            "scene",
+            warning.with_hint("select its objects with `Matte`; `has(pass.geometry)` tells a scene from a file"),
+        );
         return Passes::read(call, source, &ReadOptions::default()).map(Value::object);
     }
     let location = named.as_ref().unwrap_or(source);
@@ -47,7 +50,12 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(Value::object(Passes::rendered(call, set)))
 }
 
-pub fn warn_of_no_match<'a>(call: &mut Call<'_, '_>, input: &str, pattern: &NamePattern, names: impl Iterator<Item = &'a str>) {
+pub fn warn_of_no_match<'a>(
+    call: &mut Call<'_, '_>,
+    input: &str,
+    pattern: &NamePattern,
+    names: impl Iterator<Item = &'a str>,
+) {
     let hint = did_you_mean(pattern.text(), names.collect::<BTreeSet<_>>(), "the names are");
     call.warn(input, Diagnostic::warning(format!("`{}` matches nothing", pattern.text())).with_hint(hint));
 }

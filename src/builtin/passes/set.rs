@@ -63,7 +63,10 @@ impl Set {
         let scene = load_scene(cx.reader, &at_this_frame(cx, location))?;
         // The command line's camera and clip are the source's, and mean nothing to another scene.
         let asked = |name: &Option<String>| name.clone().filter(|_| *location == cx.request.source);
-        let (camera, clip) = (selection.camera.clone().or(asked(&cx.request.camera)), selection.clip.clone().or(asked(&cx.request.clip)));
+        let (camera, clip) = (
+            selection.camera.clone().or(asked(&cx.request.camera)),
+            selection.clip.clone().or(asked(&cx.request.clip)),
+        );
         let aspect = cx.canvas.size.aspect();
         let request = ShotRequest { frame: cx.frame(), fps: cx.request.fps, aspect, camera, clip };
         let whole = Arc::new(scene.value.shot(&request)?);
@@ -87,10 +90,12 @@ impl Set {
             let bytes = curvature.bytes();
             Ok(Product::new(curvature, bytes))
         });
-        let (later, posed, selection) = (ShotRequest { frame: request.frame.saturating_add(1), ..request }, scene.value.clone(), selection.clone());
-        let next_shot = cx.product_step("Next pose", scene_needs(scene.hash.and(shot.hash()).and_debug(&later)), move |_| {
-            Ok(Product::new(posed.shot(&later)?.select(selection.only.as_ref(), selection.except.as_ref()), 0))
-        });
+        let (later, posed, selection) =
+            (ShotRequest { frame: request.frame.saturating_add(1), ..request }, scene.value.clone(), selection.clone());
+        let next_shot =
+            cx.product_step("Next pose", scene_needs(scene.hash.and(shot.hash()).and_debug(&later)), move |_| {
+                Ok(Product::new(posed.shot(&later)?.select(selection.only.as_ref(), selection.except.as_ref()), 0))
+            });
         Ok(Rc::new(Set { scene, hash: shot.hash(), shot, shadows, tracer, curvature, next_shot }))
     }
 
@@ -101,7 +106,12 @@ impl Set {
     /// The products that shading `wanted` takes.
     pub fn steps_for(&self, wanted: &Wanted) -> Vec<StepId> {
         let needs = wanted.needs(&self.shot);
-        let steps = [(needs.shadows, self.shadows), (needs.tracer, self.tracer), (needs.curvature, self.curvature), (needs.next_shot, self.next_shot)];
+        let steps = [
+            (needs.shadows, self.shadows),
+            (needs.tracer, self.tracer),
+            (needs.curvature, self.curvature),
+            (needs.next_shot, self.next_shot),
+        ];
         steps.into_iter().filter_map(|(needed, step)| needed.then_some(step)).collect()
     }
 
@@ -121,10 +131,17 @@ impl Passes {
     pub fn rendered(cx: &mut Compiler<'_>, set: Rc<Set>) -> Passes {
         // Two sets that differ only in what casts shadows must not share a step.
         let (own, hash) = (Set::clone(&set), set.hash.and(cx.step_hash(set.shadows)));
-        let step = cx.layered_step("Render", Needs { key: hash, phase: Phase::Passes, ..Needs::default() }, move |job| {
-            let layers = render_passes(&own.parts(job).stage(), job.canvas.size, job.rows.clone(), &job.wanted(), job.cancel);
-            Ok(layers.into_iter().map(|planes| planes.into_iter().map(Arc::new).collect()).collect())
-        });
+        let step =
+            cx.layered_step("Render", Needs { key: hash, phase: Phase::Passes, ..Needs::default() }, move |job| {
+                let layers = render_passes(
+                    &own.parts(job).stage(),
+                    job.canvas.size,
+                    job.rows.clone(),
+                    &job.wanted(),
+                    job.cancel,
+                );
+                Ok(layers.into_iter().map(|planes| planes.into_iter().map(Arc::new).collect()).collect())
+            });
         Passes { hash, origin: Origin::Raster(set, step), extras: Default::default() }
     }
 }

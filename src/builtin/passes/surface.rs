@@ -22,7 +22,9 @@ pub struct Surface {
 impl Surface {
     /// The part, the triangle and two weights. A part of -1 is the background.
     pub fn encode(point: Option<SurfacePoint>) -> [f32; 4] {
-        point.map_or([-1.0, 0.0, 0.0, 0.0], |point| [point.part as f32, point.triangle as f32, point.weights[0], point.weights[1]])
+        point.map_or([-1.0, 0.0, 0.0, 0.0], |point| {
+            [point.part as f32, point.triangle as f32, point.weights[0], point.weights[1]]
+        })
     }
 
     /// Lanes that nothing reads may hold any numbers, so these are checked.
@@ -34,8 +36,10 @@ impl Surface {
 
     pub(super) fn shade(&self, cx: &mut Compiler<'_>, set: &Set, wanted: Wanted) -> Vec<Wire> {
         let (set, normals, count) = (set.clone(), self.normals, wanted.channels());
-        let needs = Needs { key: set.hash.and(&wanted).and_debug(&normals), after: set.steps_for(&wanted), ..Needs::default() };
-        let arguments: Vec<Wire> = self.place.into_iter().chain(self.to_eye.iter().flat_map(Num::wires).copied()).collect();
+        let needs =
+            Needs { key: set.hash.and(&wanted).and_debug(&normals), after: set.steps_for(&wanted), ..Needs::default() };
+        let arguments: Vec<Wire> =
+            self.place.into_iter().chain(self.to_eye.iter().flat_map(Num::wires).copied()).collect();
         cx.apply("Surface", needs, &arguments, count, move |job| {
             Ok(Shade { parts: set.parts(job), frame: job.canvas.size, wanted: wanted.clone(), normals })
         })
@@ -44,7 +48,10 @@ impl Surface {
 
 impl Passes {
     pub fn on_surface(cx: &Compiler<'_>, set: &Rc<Set>, surface: Surface) -> Passes {
-        let hash = set.hash.and((cx.program.hash_all(&surface.place), surface.to_eye.map(|to_eye| cx.program.hash_all(to_eye.wires()))));
+        let hash = set.hash.and((
+            cx.program.hash_all(&surface.place),
+            surface.to_eye.map(|to_eye| cx.program.hash_all(to_eye.wires())),
+        ));
         Passes { hash, origin: Origin::Surface(set.clone(), surface), extras: Default::default() }
     }
 }
@@ -72,6 +79,14 @@ impl SpanFunction for Shade {
             };
         }
         let (wanted, results) = (std::slice::from_ref(&self.wanted), &mut results[..self.wanted.channels()]);
-        shade_points(&self.parts.stage(), self.frame, wanted, &points[..count], &to_eye[..count], self.normals, results);
+        shade_points(
+            &self.parts.stage(),
+            self.frame,
+            wanted,
+            &points[..count],
+            &to_eye[..count],
+            self.normals,
+            results,
+        );
     }
 }

@@ -35,7 +35,14 @@ impl Passes {
                 let half = Vec3::splat(guess.subject_size / (2.0 * 3f32.sqrt()));
                 let subject = Bounds { min: guess.subject_center - half, max: guess.subject_center + half };
                 let heights = [0.0, guess.height_per_depth];
-                View { position: guess.position, right: guess.right, up: guess.up, forward: guess.forward, heights, subject }
+                View {
+                    position: guess.position,
+                    right: guess.right,
+                    up: guess.up,
+                    forward: guess.forward,
+                    heights,
+                    subject,
+                }
             }
         }
     }
@@ -57,7 +64,8 @@ impl View {
     }
 
     pub(super) fn subject_fields(&self, cx: &mut Compiler<'_>) -> Value {
-        let Bounds { min, max } = if self.subject.is_empty() { Bounds { min: Vec3::ZERO, max: Vec3::ZERO } } else { self.subject };
+        let Bounds { min, max } =
+            if self.subject.is_empty() { Bounds { min: Vec3::ZERO, max: Vec3::ZERO } } else { self.subject };
         let vectors = [("center", self.subject.center()), ("min", min), ("max", max)];
         Fields::of(cx, "`subject`", &vectors, &[("size", self.subject.diagonal())])
     }
@@ -88,7 +96,12 @@ pub struct Fields {
 }
 
 impl Fields {
-    fn of(cx: &mut Compiler<'_>, kind: &'static str, vectors: &[(&'static str, Vec3)], numbers: &[(&'static str, f32)]) -> Value {
+    fn of(
+        cx: &mut Compiler<'_>,
+        kind: &'static str,
+        vectors: &[(&'static str, Vec3)],
+        numbers: &[(&'static str, f32)],
+    ) -> Value {
         let mut values: Vec<_> = vectors.iter().map(|&(name, vector)| (name, cx.vector(&vector.to_array()))).collect();
         values.extend(numbers.iter().map(|&(name, number)| (name, cx.number(number))));
         Value::object(Fields { kind, values })
@@ -100,7 +113,9 @@ fn no_field<T>(kind: &str, name: &str, known: &[&str]) -> Result<T> {
 }
 
 fn not_a_value<T>(kind: &str, field: &str) -> Result<T> {
-    Diagnostic::error(format!("{kind} is not a value")).with_hint(format!("read one of its fields, such as `.{field}`")).into()
+    Diagnostic::error(format!("{kind} is not a value"))
+        .with_hint(format!("read one of its fields, such as `.{field}`"))
+        .into()
 }
 
 impl Object for Fields {
@@ -135,7 +150,9 @@ impl LightView {
     fn arriving(&self, cx: &mut Compiler<'_>) -> Result<[Num; 2]> {
         let light = match &self.passes.origin {
             Origin::Raster(set, _) | Origin::Surface(set, _) => set.shot().lights[self.index],
-            Origin::File(file) => return Ok([cx.vector(&file.loaded.value.light_direction().to_array()), cx.vector(&[1.0; 4])]),
+            Origin::File(file) => {
+                return Ok([cx.vector(&file.loaded.value.light_direction().to_array()), cx.vector(&[1.0; 4])]);
+            }
         };
         let (axis, color) = (cx.vector(&(-light.direction).to_array()), cx.vector(&light.color.to_array()));
         let color = cx.cast(color, Type::Color)?;
@@ -154,8 +171,14 @@ impl LightView {
         ];
         let direction = cx.formula("normalize(lamp - at)", &values)?;
         values.push(("direction", direction));
-        values.push(("falloff", cx.formula("reach > 0 ? min(reach * reach / dot(lamp - at, lamp - at), 1e4) : 1", &values)?));
-        Ok([direction, cx.formula("color * (falloff * pow(linearstep(cone.x, cone.y, dot(direction, axis)), 2))", &values)?])
+        values.push((
+            "falloff",
+            cx.formula("reach > 0 ? min(reach * reach / dot(lamp - at, lamp - at), 1e4) : 1", &values)?,
+        ));
+        Ok([
+            direction,
+            cx.formula("color * (falloff * pow(linearstep(cone.x, cone.y, dot(direction, axis)), 2))", &values)?,
+        ])
     }
 }
 

@@ -14,9 +14,7 @@ use crate::tape::{Node, StepId, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-pub static NODES: &[&Builtin] = &[
-    &scatter::NODE,
-];
+pub static NODES: &[&Builtin] = &[&scatter::NODE];
 
 /// Inside a drawing node, `point` is this.
 #[derive(Clone)]
@@ -71,8 +69,11 @@ impl Points {
     pub fn input(self: &Rc<Self>, call: &mut Call<'_, '_>, name: &str) -> Result<Num> {
         let num = self.bound(call, |call| call.input(name)).and_then(|num| {
             if num.wires().iter().any(|&wire| call.program.domains(wire).mark) {
-                let error = Diagnostic::error(format!("`{name}` is one value for each point, but this depends on `mark`"));
-                return error.with_hint("`mark` varies inside a mark, so only its colour and opacity can read it").into();
+                let error =
+                    Diagnostic::error(format!("`{name}` is one value for each point, but this depends on `mark`"));
+                return error
+                    .with_hint("`mark` varies inside a mark, so only its colour and opacity can read it")
+                    .into();
             }
             self.localized(call, num.wires())
         });
@@ -91,11 +92,14 @@ impl Points {
             if matches!(node, Node::X | Node::Y | Node::Channel(..) | Node::Stencil(..)) {
                 let at = self.on_screen.map_or_else(|| self.place(cx), Ok)?;
                 let at = Num::new(&at.wires()[..2]);
-                replacements.insert(wire, match node {
-                    Node::X => at.get(0),
-                    Node::Y => at.get(1),
-                    _ => sampled(cx, &[wire], at, false)[0],
-                });
+                replacements.insert(
+                    wire,
+                    match node {
+                        Node::X => at.get(0),
+                        Node::Y => at.get(1),
+                        _ => sampled(cx, &[wire], at, false)[0],
+                    },
+                );
             }
         }
         Ok(cx.substitute(wires, replacements))
@@ -114,11 +118,14 @@ impl Object for Points {
             "xy" => samples(cx).and_then(|at| cx.samples_to_lengths(at)).map(Value::Num),
             "screen" => samples(cx).and_then(|at| cx.samples_to_uv(at)).map(Value::Num),
             "depth" => Ok(self.place(cx)?.get(2).into()),
-            "footprint" => self.place(cx).and_then(|place| self.seen_in.view().footprint(cx, place.get(2).into())).map(Value::Num),
+            "footprint" => {
+                self.place(cx).and_then(|place| self.seen_in.view().footprint(cx, place.get(2).into())).map(Value::Num)
+            }
             "pass" => Ok(Value::Object(self.under.clone())),
             _ if self.under.has(name) || Pass::named(name).is_some() => self.under.clone().field(cx, name),
             _ => {
-                let known = self.attributes.keys().map(String::as_str).chain(OTHER_FIELDS).chain(self.under.field_names());
+                let known =
+                    self.attributes.keys().map(String::as_str).chain(OTHER_FIELDS).chain(self.under.field_names());
                 let error = Diagnostic::error(format!("these points have no attribute `{name}`"));
                 cx.lacking(error.with_hint(did_you_mean(name, known, "they have")))
             }

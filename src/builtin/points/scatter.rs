@@ -29,7 +29,11 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         Some(set) => {
             let step = on_surfaces(call, set, seed)?;
             let place = call.columns(step, 2..6).try_into().expect("there are four");
-            (step, Rc::new(Passes::on_surface(call, set, Surface { place, to_eye: None, normals: Normals::Outward })), None)
+            (
+                step,
+                Rc::new(Passes::on_surface(call, set, Surface { place, to_eye: None, normals: Normals::Outward })),
+                None,
+            )
         }
         None => {
             let (step, size) = (on_picture(call, seed)?, call.canvas.size);
@@ -67,7 +71,10 @@ fn on_surfaces(call: &mut Call<'_, '_>, set: &Set, seed: u32) -> Result<StepId> 
             let [part, triangle, u, v] = Surface::encode(Some(point));
             [index as f32, random_unit(seed, index), part, triangle, u, v]
         };
-        Ok(Columns::from_rows(&scatter(&geometry, &parts, count, seed).into_iter().zip(0..).map(row).collect::<Vec<_>>()).into())
+        Ok(Columns::from_rows(
+            &scatter(&geometry, &parts, count, seed).into_iter().zip(0..).map(row).collect::<Vec<_>>(),
+        )
+        .into())
     }))
 }
 
@@ -78,11 +85,12 @@ fn on_picture(call: &mut Call<'_, '_>, seed: u32) -> Result<StepId> {
     Ok(call.product_step("Scatter", needs, move |_| {
         // The R2 sequence, shaken by half its spacing so that no lattice shows.
         let row = |index: u32| {
-            let [x, y] = [(0.754_877_666_246_692_7, 1), (0.569_840_290_998_053_2, 2)].map(|(stride, axis): (f64, u32)| {
-                let stream = seed.wrapping_mul(3).wrapping_add(axis);
-                let shake = f64::from(random_unit(stream, index + 1)) * 0.5 / f64::from(index + 1).sqrt();
-                (f64::from(random_unit(stream, 0)) + stride * f64::from(index) + shake).fract() as f32
-            });
+            let [x, y] =
+                [(0.754_877_666_246_692_7, 1), (0.569_840_290_998_053_2, 2)].map(|(stride, axis): (f64, u32)| {
+                    let stream = seed.wrapping_mul(3).wrapping_add(axis);
+                    let shake = f64::from(random_unit(stream, index + 1)) * 0.5 / f64::from(index + 1).sqrt();
+                    (f64::from(random_unit(stream, 0)) + stride * f64::from(index) + shake).fract() as f32
+                });
             [index as f32, random_unit(seed, index), x, y]
         };
         Ok(Columns::from_rows(&(0..count as u32).map(row).collect::<Vec<_>>()).into())

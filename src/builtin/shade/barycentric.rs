@@ -25,7 +25,9 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         return call.blame_input("weights", error.with_hint("give one weight for each colour").into());
     }
     let colors = &call.alike(&[&colors[..], &weights].concat())?[..colors.len()];
-    let positive = |&weight| call.formula("max(w, 0)", &[("w", weight)]).and_then(|weight| channel_weights(call, weight, colors[0].kind));
+    let positive = |&weight| {
+        call.formula("max(w, 0)", &[("w", weight)]).and_then(|weight| channel_weights(call, weight, colors[0].kind))
+    };
     let weights = weights.iter().map(positive).collect::<Result<Vec<_>>>()?;
     let channel = |index: usize| {
         let values: Vec<Wire> = colors.iter().map(|color| color.get(index)).collect();

@@ -20,19 +20,25 @@ pub static NODE: Builtin = Builtin::new(
 const MOST_KEYS: usize = 10_000;
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (basis, list) = (call.choice("basis", &KeyBasis::NAMES)?.unwrap_or_default(), call.filled_list("frames", MOST_KEYS)?);
+    let (basis, list) =
+        (call.choice("basis", &KeyBasis::NAMES)?.unwrap_or_default(), call.filled_list("frames", MOST_KEYS)?);
     let mut frames = call.each(&list, read_key)?;
     frames.sort_by(|a, b| a.0.total_cmp(&b.0));
     if let Some(twins) = frames.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         let error = Diagnostic::error(format!("frame {} has two keys", twins[0].0));
-        return call.blame(twins[1].1, error.with_hint("for a jump, put the keys one frame apart or use `basis: Step`").into());
+        return call.blame(
+            twins[1].1,
+            error.with_hint("for a jump, put the keys one frame apart or use `basis: Step`").into(),
+        );
     }
     let now = call.frame() as f32;
     let latest = frames.partition_point(|key| key.0 <= now).saturating_sub(1);
     let values: Vec<Result<Value>> = frames.iter().map(|key| call.evaluate_in_place(key.1)).collect();
     let values = values.into_iter().collect::<Result<Vec<Value>>>()?;
     let num = |value: &Value| if let Value::Num(num) = value.clone().plain() { Some(num) } else { None };
-    let Some(nums) = values.iter().map(num).collect::<Option<Vec<Num>>>().filter(|_| call.wanted_type() != ParamType::Bool) else {
+    let Some(nums) =
+        values.iter().map(num).collect::<Option<Vec<Num>>>().filter(|_| call.wanted_type() != ParamType::Bool)
+    else {
         return Ok(values[latest].clone());
     };
     // No basis reaches beyond the second key on either side.
@@ -45,7 +51,13 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let nums = call.alike(&nums)?;
     // As a change from the latest key, so that a held value stays exact.
     let base = nums[latest];
-    let change = |num: &Num| num.wires().iter().zip(base.wires()).map(|(&to, &from)| call.program.op(crate::tape::Op::Sub, &[to, from])).collect::<Vec<_>>();
+    let change = |num: &Num| {
+        num.wires()
+            .iter()
+            .zip(base.wires())
+            .map(|(&to, &from)| call.program.op(crate::tape::Op::Sub, &[to, from]))
+            .collect::<Vec<_>>()
+    };
     let mut terms: Vec<Num> = nums[near].iter().map(change).map(|wires| Num::new(&wires)).collect();
     terms.push(base);
     let one = call.program.constant(1.0);
@@ -54,6 +66,8 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 }
 
 fn read_key(cx: &mut Compiler<'_>, key: Input) -> Result<(f32, Input)> {
-    let [frame, value] = cx.pair(key).ok_or_else(|| Diagnostic::error("a key is a frame and a value").with_hint("write it as `(24, 0.5)`"))?;
+    let [frame, value] = cx
+        .pair(key)
+        .ok_or_else(|| Diagnostic::error("a key is a frame and a value").with_hint("write it as `(24, 0.5)`"))?;
     Ok((cx.evaluate_fixed(frame)?, value))
 }

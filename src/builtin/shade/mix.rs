@@ -20,7 +20,8 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let t = call.function("saturate", &[t])?;
     let ends = call.alike(&[a, b, t])?;
     let weights = channel_weights(call, t, ends[0].kind)?;
-    let mix = |(index, &weight): (usize, &Wire)| call.program.op(Op::Mix, &[ends[0].get(index), ends[1].get(index), weight]);
+    let mix =
+        |(index, &weight): (usize, &Wire)| call.program.op(Op::Mix, &[ends[0].get(index), ends[1].get(index), weight]);
     Ok(Num::new(&weights.iter().enumerate().map(mix).collect::<Vec<_>>()).into())
 }
 

@@ -68,17 +68,23 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 
 /// Every offset whose components are each one of `steps`, X running fastest.
 fn offsets(cx: &mut Compiler<'_>, axes: usize, steps: &[f32]) -> Vec<Num> {
-    let offset = |index: usize| (0..axes).map(|axis| steps[index / steps.len().pow(axis as u32) % steps.len()]).collect::<Vec<_>>();
+    let offset = |index: usize| {
+        (0..axes).map(|axis| steps[index / steps.len().pow(axis as u32) % steps.len()]).collect::<Vec<_>>()
+    };
     (0..steps.len().pow(axes as u32)).map(|index| cx.vector(&offset(index))).collect()
 }
 
 fn value_noise(cx: &mut Compiler<'_>, at: Num, seed: Num) -> Result<Num> {
     let eased = cx.formula("smoothstep(0, 1, fract(at))", &[("at", at)])?;
     let corners = offsets(cx, at.kind.width(), &[0.0, 1.0]).into_iter();
-    let corner = |offset| cx.formula("random(floor(at) + offset, seed)", &[("at", at), ("offset", offset), ("seed", seed)]);
+    let corner =
+        |offset| cx.formula("random(floor(at) + offset, seed)", &[("at", at), ("offset", offset), ("seed", seed)]);
     let mut values = corners.map(corner).collect::<Result<Vec<_>>>()?;
     for &share in eased.wires() {
-        values = values.chunks(2).map(|ends| cx.function("mix", &[ends[0], ends[1], share.into()])).collect::<Result<_>>()?;
+        values = values
+            .chunks(2)
+            .map(|ends| cx.function("mix", &[ends[0], ends[1], share.into()]))
+            .collect::<Result<_>>()?;
     }
     Ok(values[0])
 }
@@ -93,7 +99,9 @@ fn cell_noise(cx: &mut Compiler<'_>, at: Num, seed: Num, result: &'static str) -
         values.push(("own", cx.formula("random(floor(at) + offset, seed)", &values)?));
         values.push(("away", cx.formula("offset - fract(at) + fract(own * digits)", &values)?));
         values.push(("d", cx.formula("dot(away, away)", &values)?));
-        for (slot, formula) in found.iter_mut().zip(["min(first, d)", "min(second, max(first, d))", "d < first ? own : number"]) {
+        for (slot, formula) in
+            found.iter_mut().zip(["min(first, d)", "min(second, max(first, d))", "d < first ? own : number"])
+        {
             slot.1 = cx.formula(formula, &values)?;
         }
     }

@@ -108,13 +108,21 @@ fn b_spline(cx: &mut Compiler<'_>, index: Num, count: usize, degree: usize) -> R
     for at in 0..count + degree {
         let end = if at + 1 == count { f32::MAX } else { knot(at + 1) };
         let values = [("t", index), ("span", cx.vector(&[knot(at), end]))];
-        weights.push(if (degree..count).contains(&at) { cx.formula("(t >= span.x) * (t < span.y)", &values)? } else { cx.number(0.0) });
+        weights.push(if (degree..count).contains(&at) {
+            cx.formula("(t >= span.x) * (t < span.y)", &values)?
+        } else {
+            cx.number(0.0)
+        });
     }
     for order in 1..=degree {
         for at in 0..count + degree - order {
-            let (rising, falling) = (cx.vector(&[knot(at), knot(at + order)]), cx.vector(&[knot(at + 1), knot(at + order + 1)]));
+            let (rising, falling) =
+                (cx.vector(&[knot(at), knot(at + order)]), cx.vector(&[knot(at + 1), knot(at + order + 1)]));
             let values = [("t", index), ("a", weights[at]), ("b", weights[at + 1]), ("up", rising), ("down", falling)];
-            weights[at] = cx.formula("a * (t - up.x) * (1 / (up.y - up.x)) + b * (down.y - t) * (1 / (down.y - down.x))", &values)?;
+            weights[at] = cx.formula(
+                "a * (t - up.x) * (1 / (up.y - up.x)) + b * (down.y - t) * (1 / (down.y - down.x))",
+                &values,
+            )?;
         }
     }
     Ok(weights[..count].iter().map(|weight| weight.get(0)).collect())
@@ -126,7 +134,8 @@ fn catmull_rom(cx: &mut Compiler<'_>, index: Num, count: usize) -> Result<Vec<Wi
     for stop in 0..count + 2 {
         let center = cx.number(stop as f32 - 1.0);
         let away = cx.formula("min(abs(t - center), 2)", &[("t", index), ("center", center)])?;
-        let weight = cx.formula("d < 1 ? (1.5 * d - 2.5) * d * d + 1 : ((2.5 - 0.5 * d) * d - 4) * d + 2", &[("d", away)])?;
+        let weight =
+            cx.formula("d < 1 ? (1.5 * d - 2.5) * d * d + 1 : ((2.5 - 0.5 * d) * d - 4) * d + 2", &[("d", away)])?;
         let sum = &mut weights[stop.saturating_sub(1).min(count - 1)];
         *sum = cx.program.op(Op::Add, &[*sum, weight.get(0)]);
     }
