@@ -11,7 +11,7 @@ pub static NODE: Builtin = Builtin::new(
         "path": Path(optional: true, doc: "By default the source; `####` is the frame number."),
         "channels": List(optional: true, doc: "The layer to take for each pass, as in `{\"depth\": \"Z\"}`."),
         "view_layer": Text(optional: true, doc: "Which of Blender's view layers."),
-        "depth": Choice(optional: true, options: [Linear, Radial, Inverse], doc: "Whether the depth layer is along the view axis, from the eye, or 1 over the depth."),
+        "depth": Choice(optional: true, options: [Linear, Radial, Inverse, NearWhite, NearBlack], doc: "Whether the depth layer is along the view axis, from the eye, 1 over the depth, or remapped to 0..1."),
         "normals": Choice(optional: true, options: [YUp, ZUp, Camera], doc: "The space that normals are in."),
         "shadow": Choice(optional: true, options: [LitWhite, ShadowWhite], doc: "What 1 means in the shadow layer."),
         "space": Choice(optional: true, options: [Color, Data], doc: "Whether an image holds colour, or data to take as it stands."),
