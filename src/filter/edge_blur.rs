@@ -8,7 +8,7 @@ use super::taps::{in_passes, pad, planes_by_rows};
 use super::{Filter, length};
 use crate::buffer::{Band, Cancel, Plane, Rows, Size};
 
-/// Blurs all inputs together, but for the last `guides`, in which it looks for edges. With none, it looks in the
+/// Blurs all inputs together, but for the first `guides`, in which it looks for edges. With none, it looks in the
 /// picture as it gets smoother, which flattens it more.
 #[derive(Clone, Debug)]
 pub struct EdgeBlur {
@@ -106,7 +106,7 @@ impl Filter for EdgeBlur {
     }
 
     fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
-        let (picture, guides) = inputs.split_at(inputs.len() - self.guides);
+        let (guides, picture) = inputs.split_at(self.guides);
         let run = |pass: &Pass, planes: &[&Plane], rows| {
             planes_by_rows(
                 planes.len(),
@@ -137,7 +137,7 @@ mod tests {
     #[test]
     fn under_a_flat_guide_it_is_a_gaussian() {
         for sigma in [2.0, 5.3, 9.0] {
-            let inputs = [picture(100, |at| f32::from(at.x > 50.0)), picture(100, |_| 0.0)];
+            let inputs = [picture(100, |_| 0.0), picture(100, |at| f32::from(at.x > 50.0))];
             let found = whole(&EdgeBlur { sigma, tolerance: 0.1, guides: 1 }, &inputs.each_ref()).remove(0);
             let expected = picture(100, |at| 0.5 + 0.5 * libm::erff((at.x - 50.0) / (sigma * 2f32.sqrt())));
             let error = largest_difference(&found, &expected);
@@ -156,7 +156,7 @@ mod tests {
     #[test]
     fn nothing_crosses_an_edge_of_the_guide() {
         let (faint, guide) = (picture(80, |at| 0.01 * step(at)), picture(80, step));
-        let found = whole(&EdgeBlur { sigma: 6.0, tolerance: 0.2, guides: 1 }, &[&faint, &guide]).remove(0);
+        let found = whole(&EdgeBlur { sigma: 6.0, tolerance: 0.2, guides: 1 }, &[&guide, &faint]).remove(0);
         assert_eq!(found.samples(), faint.samples());
     }
 

@@ -15,17 +15,22 @@ pub enum Resampling {
 pub fn resample(plane: &Plane, to: Size, rows: Rows, resampling: Resampling) -> Plane {
     let (from, cancel) = (Size::new(plane.width(), plane.rows().len()), &Cancel::default());
     if resampling == Resampling::Nearest || from == to {
-        let nearest = |index: usize, from: usize, to: usize| (2 * index + 1) * from / (2 * to);
-        let columns: Vec<usize> = (0..to.width).map(|x| nearest(x, from.width, to.width)).collect();
-        return plane_by_rows(to.width, rows, cancel, |(), y, out| {
-            let row = plane.row(nearest(y, from.height, to.height));
-            out.iter_mut().zip(&columns).for_each(|(value, &x)| *value = row[x]);
-        });
+        return pick(plane, from, to, rows, cancel);
     }
     let across: Vec<Tap> = (0..to.width).map(|x| smooth_tap(x, from.width, to.width)).collect();
     let down: Vec<Tap> = rows.clone().map(|y| smooth_tap(y, from.height, to.height)).collect();
     let apply = if to.height > from.height { enlarge } else { separable };
     apply(plane, &across, &down, rows, cancel)
+}
+
+/// `rows` of a frame of size `to`, each sample the nearest in `plane`, which holds rows of a frame of size `from`.
+pub fn pick(plane: &Plane, from: Size, to: Size, rows: Rows, cancel: &Cancel) -> Plane {
+    let nearest = |index: usize, from: usize, to: usize| (2 * index + 1) * from / (2 * to);
+    let columns: Vec<usize> = (0..to.width).map(|x| nearest(x, from.width, to.width)).collect();
+    plane_by_rows(to.width, rows, cancel, |(), y, out| {
+        let row = plane.row(nearest(y, from.height, to.height));
+        out.iter_mut().zip(&columns).for_each(|(value, &x)| *value = row[x]);
+    })
 }
 
 fn smooth_tap(index: usize, from: usize, to: usize) -> Tap {

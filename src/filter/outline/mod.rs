@@ -13,10 +13,13 @@ mod stroke;
 #[cfg(test)]
 mod tests;
 
+use super::resample::pick;
 use super::{Blur, Filter, length};
 use crate::buffer::{Cancel, Plane, Rows, Size};
 use cracks::{Cracks, Surfaces};
 use creases::Creases;
+use glam::Vec2;
+use pen::Segment;
 use rayon::prelude::*;
 
 /// Gives ink coverage. The inputs are the line's width in samples, depth, id, material, the normal's three channels
@@ -36,6 +39,9 @@ pub struct Outline {
     pub contrast: f32,
     /// A bend or a change of colour is an edge if it happens within this distance either way.
     pub detail: f32,
+    /// How many times the passes were enlarged, across and down. Edges are traced at their first size, since the
+    /// enlargement's blocks would all be steps.
+    pub enlarged: Vec2,
 }
 
 /// What each kind of edge multiplies the width by. An edge of several kinds takes the largest.
@@ -49,6 +55,21 @@ pub struct EdgeWeights {
 }
 
 impl Outline {
+    fn enlarged(&self) -> Vec2 {
+        self.enlarged.max(Vec2::ONE)
+    }
+
+    /// The same settings for the passes at their first size. Widths stay as they are.
+    fn as_traced(&self) -> Self {
+        let scale = self.enlarged().y;
+        Self { taper: self.taper / scale, detail: self.detail / scale, ..self.clone() }
+    }
+
+    fn tracing_margin(&self) -> usize {
+        let blur = if self.weights.color > 0.0 { self.color_blur().margin() } else { 0 };
+        self.style().margin() + Creases::margin(self.detail) + Cracks::MARGIN.max(blur)
+    }
+
     fn color_blur(&self) -> Blur {
         Blur { sigma: Creases::span(self.detail) as f32 / 2.0 }
     }
@@ -77,31 +98,48 @@ impl Outline {
         }
         cracks
     }
-}
 
-impl Filter for Outline {
-    fn margin(&self) -> usize {
-        let blur = if self.weights.color > 0.0 { self.color_blur().margin() } else { 0 };
-        self.style().margin() + Creases::margin(self.detail) + Cracks::MARGIN.max(blur)
-    }
-
-    fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
+    /// The segments that may ink `rows`, in no order.
+    fn trace(&self, inputs: &[&Plane], frame: Size, rows: &Rows, cancel: &Cancel) -> Vec<Vec<Segment>> {
         let surfaces = Surfaces { depth: inputs[1], id: inputs[2], material: inputs[3], gap: length(self.gap) };
         let style = self.style();
-        let traced = frame.widen(&rows, style.margin());
+        let traced = frame.widen(rows, style.margin());
         let cracks = self.find_cracks(&surfaces, inputs, frame, traced.clone(), cancel);
         if cancel.is_cancelled() {
-            return vec![Plane::scratch(frame.width, rows)];
+            return Vec::new();
         }
         let web = chains::Web::new(&cracks, &surfaces, traced);
         let inker = stroke::Inker { style, web: &web, cracks: &cracks, surfaces: &surfaces, width: inputs[0], frame };
-        let segments: Vec<Vec<pen::Segment>> = (web.chains().par_iter())
+        (web.chains().par_iter())
             .fold(<(stroke::Scratch, Vec<_>)>::default, |(mut scratch, mut segments), chain| {
                 inker.ink(chain, &mut scratch, &mut segments);
                 (scratch, segments)
             })
             .map(|(_, segments)| segments)
-            .collect();
+            .collect()
+    }
+}
+
+impl Filter for Outline {
+    fn margin(&self) -> usize {
+        ((self.as_traced().tracing_margin() + 2) as f32 * self.enlarged().y) as usize + 1
+    }
+
+    fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
+        let (traced, sides) = (self.as_traced(), Vec2::new(frame.width as f32, frame.height as f32));
+        let first_sides = (sides / self.enlarged()).round().max(Vec2::ONE);
+        let first = Size::new(first_sides.x as usize, first_sides.y as usize);
+        let segments = if first == frame {
+            traced.trace(inputs, frame, &rows, cancel)
+        } else {
+            let rows = rows.start * first.height / frame.height..(rows.end * first.height).div_ceil(frame.height);
+            let read = first.widen(&rows, traced.tracing_margin());
+            let planes: Vec<Plane> =
+                inputs.iter().map(|plane| pick(plane, frame, first, read.clone(), cancel)).collect();
+            let mut segments = traced.trace(&planes.iter().collect::<Vec<_>>(), first, &rows, cancel);
+            segments.iter_mut().flatten().for_each(|segment| segment.stretch(sides / first_sides));
+            segments
+        };
         vec![pen::draw(segments.iter().flatten(), frame.width, rows, cancel)]
     }
 }

@@ -25,6 +25,12 @@ impl Segment {
         if key(one) <= key(other) { Self { from: one, to: other } } else { Self { from: other, to: one } }
     }
 
+    /// Moves the ends, and keeps the pen's size.
+    pub fn stretch(&mut self, scale: Vec2) {
+        self.from.at *= scale;
+        self.to.at *= scale;
+    }
+
     /// The samples along one axis, within `limits`, that get any ink.
     #[inline(always)]
     fn extent(&self, axis: usize, limits: &Rows) -> Rows {

@@ -30,6 +30,7 @@ fn outline(scale: f32) -> Outline {
         angle: 1.0,
         contrast: 0.2,
         detail: 2.0 * scale,
+        enlarged: Vec2::ONE,
     }
 }
 
@@ -131,6 +132,14 @@ fn lines_are_the_same_at_every_resolution_and_scene_scale() {
 }
 
 #[test]
+fn enlarged_passes_give_smooth_lines_and_no_false_ones() {
+    let floor = |at: Vec2| Hit { depth: 1000.0 / (at.y + 1.0), ..WALL };
+    let blocks = passes(3, |at| ball(at.floor() + 0.5, CENTER, 30.0, 5.0).unwrap_or(floor(at.floor() + 0.5)));
+    let found = run(&Outline { enlarged: Vec2::splat(3.0), ..outline(3.0) }, &blocks);
+    assert!(largest_difference(&downsample(&found, 3), &line(3.0, |at| at.distance(CENTER) - 30.0)) < 0.4);
+}
+
+#[test]
 fn a_thin_part_has_no_ghost() {
     let wire = Hit { width: 9.0, normal: Vec3::X, ..CARD };
     let found = ink(|at| if (60.0..61.0).contains(&at.x) { wire } else { WALL });
@@ -209,12 +218,14 @@ fn values_that_are_not_numbers_do_not_spread() {
 
 #[test]
 fn regions_match_the_whole_frame() {
-    for weights in [ALL, EdgeWeights { crease: 2.0, color: 3.0, ..EdgeWeights::default() }] {
+    let turns = EdgeWeights { crease: 2.0, color: 3.0, ..EdgeWeights::default() };
+    for (weights, enlarged) in [(ALL, 1.0), (turns, 1.0), (ALL, 1.3)] {
         check_regions(10, |length| Outline {
             weights,
             taper: 3.0 * length,
             detail: length / 4.0,
             max_width: 3.0,
+            enlarged: Vec2::splat(enlarged),
             ..outline(1.0)
         });
     }
