@@ -7,7 +7,10 @@ use std::ops::{Add, Mul, Sub};
 /// Data passes, shadows and rays see a blended surface where it is at least this opaque.
 const SOLID_ALPHA: f32 = 0.5;
 
-/// `vector` at unit length, or zero. Unlike glam's, this vectorises.
+/// The most by which a few operations put a coordinate out, as a share of it.
+pub const ROUNDING: f32 = 5e-7;
+
+/// `vector` at unit length, or zero.
 #[inline(always)]
 pub fn unit(vector: Vec3) -> Vec3 {
     let length = vector.length_squared().sqrt();
@@ -41,7 +44,6 @@ pub struct Facet<'a> {
     pub part: &'a Part,
     pub material: &'a Material,
     pub part_index: u32,
-    pub triangle: u32,
     pub vertices: [u32; 3],
     pub positions: [Vec3; 3],
     /// These and `flat_normal` point to `side`.
@@ -55,15 +57,18 @@ impl<'a> Facet<'a> {
     /// The triangle's front.
     #[inline(always)]
     pub fn new(geometry: &'a Geometry, part_index: u32, triangle: u32) -> Self {
+        Self::between(geometry, part_index, geometry.parts[part_index as usize].mesh.triangles[triangle as usize])
+    }
+
+    #[inline(always)]
+    pub fn between(geometry: &'a Geometry, part_index: u32, vertices: [u32; 3]) -> Self {
         let part = &geometry.parts[part_index as usize];
-        let vertices = part.mesh.triangles[triangle as usize];
         let positions = corners(vertices, &part.positions);
         let wound = unit((positions[1] - positions[0]).cross(positions[2] - positions[0]));
         Self {
             part,
             material: &geometry.materials[part.material],
             part_index,
-            triangle,
             vertices,
             positions,
             normals: corners(vertices, &part.normals),
@@ -80,15 +85,11 @@ impl<'a> Facet<'a> {
     #[inline(always)]
     pub fn turned_to(mut self, direction: Vec3) -> Self {
         if self.flat_normal.dot(direction) < 0.0 {
-            self.normals = self.normals.map(|normal| -normal);
+            self.normals = [-self.normals[0], -self.normals[1], -self.normals[2]];
             self.flat_normal = -self.flat_normal;
             self.side = -self.side;
         }
         self
-    }
-
-    pub fn point(&self, weights: Vec2) -> SurfacePoint {
-        SurfacePoint { part: self.part_index, triangle: self.triangle, weights: weights.to_array() }
     }
 
     #[inline(always)]
@@ -106,15 +107,11 @@ impl<'a> Facet<'a> {
         if normal == Vec3::ZERO { self.flat_normal } else { normal }
     }
 
-    /// The step from the flat triangle up to its corners' tangent planes. From there, a coarse mesh does
-    /// not shadow what its smooth normals say is lit (Hanika, "Hacking the Shadow Terminator", 2021).
-    #[inline]
-    pub fn bulge(&self, weights: Vec2) -> Vec3 {
-        let position = blend(self.positions, weights);
-        let rise = |corner: usize| {
-            self.normals[corner] * (self.positions[corner] - position).dot(self.normals[corner]).max(0.0)
-        };
-        blend([rise(0), rise(1), rise(2)], weights)
+    /// How far off the triangle's plane the rounding of its coordinates may put a point.
+    #[inline(always)]
+    pub fn rounding(&self) -> f32 {
+        let [a, b, c] = self.positions;
+        a.abs().max(b.abs()).max(c.abs()).dot(self.flat_normal.abs()) * ROUNDING
     }
 
     #[inline]

@@ -31,7 +31,7 @@ pub fn render_passes(
         planes.extend((0..wanted.channels()).map(|_| Plane::scratch(frame.width, rows.clone())));
     }
     let worker = || Worker {
-        shader: Shader::new(stage, projection, occlusion.as_ref()),
+        shader: Shader::new(stage, projection, wanted, occlusion.as_ref()),
         tiles: Default::default(),
         clearness: Vec::new(),
     };

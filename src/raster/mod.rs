@@ -12,6 +12,7 @@ mod shade;
 mod shadow;
 mod stage;
 mod visibility;
+mod wide;
 
 pub use curvature::{Curvature, Principal};
 pub use frame::render_passes;
@@ -19,3 +20,6 @@ pub use rays::{Bounce, Hit, Tracer};
 pub use shade::{Normals, shade_points};
 pub use shadow::{Shadows, light_shadow};
 pub use stage::{Needs, Stage, Wanted};
+
+#[cfg(test)]
+mod tests;

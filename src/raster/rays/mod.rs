@@ -2,10 +2,11 @@
 
 mod bounce;
 mod occlusion;
+mod packet;
 mod shadow;
 
 pub use bounce::Bounce;
-pub use occlusion::OcclusionGrid;
+pub use occlusion::{OcclusionGrid, Spot};
 
 use super::facet::{Facet, Footprint, blend};
 use crate::scene::{AlphaMode, Bounds, Geometry, Part, SurfacePoint};
@@ -31,6 +32,8 @@ struct Triangle {
     part: u32,
     index: u32,
     has_holes: bool,
+    casts_shadow: bool,
+    is_backdrop: bool,
 }
 
 pub struct Tracer {
@@ -60,13 +63,15 @@ impl Tracer {
         };
         let triangle = |&source: &u32| {
             let [part, index] = sources[source as usize];
-            let Facet { positions: [a, b, c], material, .. } = Facet::new(geometry, part, index);
+            let Facet { positions: [a, b, c], material, part: owner, .. } = Facet::new(geometry, part, index);
             Triangle {
                 corner: a,
                 edges: [b - a, c - a],
                 part,
                 index,
                 has_holes: material.alpha_mode != AlphaMode::Opaque,
+                casts_shadow: owner.casts_shadow,
+                is_backdrop: owner.backdrop,
             }
         };
         let triangles = tree.primitive_indices.iter().map(triangle).collect();
@@ -126,34 +131,11 @@ impl Tracer {
     /// Where a ray along `direction` should start so as not to hit the surface at `point` again.
     pub fn leave(&self, point: SurfacePoint, direction: Vec3) -> Vec3 {
         let facet = Facet::under(&self.geometry, point).turned_to(direction);
-        blend(facet.positions, point.weights.into()) + self.clearance(&facet)
-    }
-
-    /// A step off a triangle that outweighs the rounding of its coordinates.
-    fn clearance(&self, facet: &Facet<'_>) -> Vec3 {
-        let [a, b, c] = facet.positions.map(Vec3::abs);
-        facet.flat_normal * (self.tolerance + a.max(b).max(c).dot(facet.flat_normal.abs()) * 5e-7)
+        blend(facet.positions, point.weights.into()) + facet.flat_normal * (self.tolerance + facet.rounding())
     }
 }
 
 fn ray(origin: Vec3, direction: Vec3, length: f32) -> Option<Ray> {
     (origin.is_finite() && direction.is_finite() && direction != Vec3::ZERO)
         .then(|| Ray::new(origin.into(), direction.into(), 0.0, length))
-}
-
-/// `N` points spread evenly over the unit disc, from the centre outward (Vogel's spiral).
-const fn spiral<const N: usize>() -> [Vec2; N] {
-    // The cosine and sine of the golden angle.
-    let (cosine, sine) = (-0.737_368_878_078_319_7, 0.675_490_294_261_523_8);
-    let (mut points, mut x, mut y, mut index) = ([Vec2::ZERO; N], 1.0, 0.0, 0);
-    while index < N {
-        let (area, mut radius, mut step) = ((index as f64 + 0.5) / N as f64, 1.0, 0);
-        // Newton's method, as `sqrt` cannot be called in a constant.
-        while step < 12 {
-            (radius, step) = (0.5 * (radius + area / radius), step + 1);
-        }
-        points[index] = Vec2::new((x * radius) as f32, (y * radius) as f32);
-        (x, y, index) = (x * cosine - y * sine, x * sine + y * cosine, index + 1);
-    }
-    points
 }

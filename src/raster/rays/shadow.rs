@@ -1,39 +1,81 @@
 //! Hard and soft shadows from rays in a fixed pattern.
 
-use super::{Tracer, spiral};
-use crate::raster::facet::unit;
-use crate::raster::shadow::Receiver;
+use super::Tracer;
+use super::packet::{Packet, Pattern, Sought, spiral};
+use crate::raster::shadow::Receivers;
+use crate::raster::wide::*;
 use crate::scene::{Light, LightKind};
-use glam::Vec2;
+use glam::Vec3;
+use std::sync::LazyLock;
 
-const PATTERN: [Vec2; 48] = spiral();
-/// The centre and the rim are tried first; where they agree, the point is not in a penumbra.
-const RIM: usize = 5;
+const PACKETS: usize = 8;
+static PATTERN: LazyLock<Pattern<PACKETS>> = LazyLock::new(|| spiral(|packet, lane| packet * LANES + lane));
+/// These are tried first: the centre, and the eight outermost, which ring the disc.
+const SCOUTS: [usize; 9] = [0, 120, 121, 122, 123, 124, 125, 126, 127];
 
 impl Tracer {
-    /// The share of a light that `receiver` sees. `spread` is the tangent of its angular radius.
-    pub(in crate::raster) fn light_visibility(&self, light: &Light, spread: f32, receiver: &Receiver<'_>) -> f32 {
-        let toward = receiver.toward_light;
-        let loose =
-            || (receiver.normal + toward) * (self.tolerance * 20.0 + receiver.position.abs().max_element() * 5e-7);
-        let origin = receiver.position + receiver.facet.map_or_else(loose, |facet| self.clearance(facet));
-        let distance =
-            if light.kind == LightKind::Directional { f32::INFINITY } else { origin.distance(light.position) };
-        if spread == 0.0 || toward == glam::Vec3::ZERO {
-            return f32::from(!self.occluded(origin, toward, distance));
-        }
-        let (across, up) = toward.any_orthonormal_pair();
-        let sees = |offset: &&Vec2| {
-            let direction = toward + (across * offset.x + up * offset.y) * spread;
-            // What lies under the surface's own horizon is the terminator's business.
-            let direction = direction - receiver.normal * direction.dot(receiver.normal).min(0.0);
-            !self.occluded(origin, unit(direction), distance)
-        };
-        let (inner, rim) = PATTERN[1..].split_at(PATTERN.len() - 1 - RIM);
-        match PATTERN[..1].iter().chain(rim).filter(sees).count() {
-            0 => 0.0,
-            seen if seen == RIM + 1 => 1.0,
-            seen => (seen + inner.iter().filter(sees).count()) as f32 / PATTERN.len() as f32,
-        }
+    /// The share of a light that each receiver sees. `spread` is the tangent of its angular radius.
+    #[inline(never)]
+    pub(in crate::raster) fn light_visibility<S: Simd>(
+        &self,
+        light: &Light,
+        spread: f32,
+        at: &Receivers<S>,
+    ) -> Wide<S> {
+        at.rounding.simd.vectorize(
+            #[inline(always)]
+            || self.seen_share(light, spread, at),
+        )
     }
+
+    #[inline(always)]
+    fn seen_share<S: Simd>(&self, light: &Light, spread: f32, at: &Receivers<S>) -> Wide<S> {
+        let (simd, pattern, stack) = (at.rounding.simd, &*PATTERN, &mut Vec::with_capacity(64));
+        let origin = at.position + at.flat_normal * (at.rounding + self.tolerance);
+        let offset = origin - light.position;
+        let distance =
+            if light.kind == LightKind::Directional { Wide::splat(simd, 1e30) } else { offset.dot(offset).sqrt() };
+        let (toward, reach) = (at.toward_light, only(at.asked, distance));
+        let across = disc_axis(toward) * spread;
+        let up = toward.cross(across);
+        let mut seen = Wide::splat(simd, 0.0);
+        let scouts = &SCOUTS[..if spread == 0.0 { 1 } else { SCOUTS.len() }];
+        for scout in scouts {
+            let [x, y] = pattern[scout / LANES].each_ref().map(|axis| axis[scout % LANES]);
+            let direction = over_horizon(toward + across * x + up * y, at.normal);
+            let left = self.trace(Packet { origin, direction, reach }, Sought::AnyCaster, stack);
+            seen += only(left.simd_gt(0.0), Wide::splat(simd, 1.0));
+        }
+        let mut shares = (seen / scouts.len() as f32).to_array();
+        // What is thin enough to pass between one sample's scouts does not pass those of its neighbours too.
+        let mut partial = (seen.simd_gt(0.0) & seen.simd_lt(scouts.len() as f32)).to_bitmask();
+        if at.are_neighbors {
+            partial = (partial | partial << 1 | partial >> 1 | partial << 2 | partial >> 2) & at.asked.to_bitmask();
+        }
+        for lane in each_lane(partial) {
+            let (origin, normal) = (Wide3::splat(simd, origin.lane(lane)), Wide3::splat(simd, at.normal.lane(lane)));
+            let mut seen = 0;
+            for [x, y] in pattern {
+                let aside = Wide3::along(across.lane(lane), Wide::load_array(simd, *x))
+                    + Wide3::along(up.lane(lane), Wide::load_array(simd, *y));
+                let direction = over_horizon(aside + toward.lane(lane), normal);
+                let packet = Packet { origin, direction, reach: Wide::splat(simd, reach[lane]) };
+                seen += self.trace(packet, Sought::AnyCaster, stack).simd_gt(0.0).to_bitmask().count_ones();
+            }
+            shares[lane] = seen as f32 / (PACKETS * LANES) as f32;
+        }
+        Wide::load_array(simd, shares)
+    }
+}
+
+/// A unit vector at right angles to `direction`, which seldom jumps as that turns.
+#[inline(always)]
+fn disc_axis<S: Simd>(direction: Wide3<S>) -> Wide3<S> {
+    direction.cross(Vec3::new(0.6, 0.0, 0.8)).select(direction.y.abs().simd_gt(0.999), direction.cross(Vec3::Y)).unit()
+}
+
+/// What lies under the surface's own horizon is the terminator's business.
+#[inline(always)]
+fn over_horizon<S: Simd>(direction: Wide3<S>, normal: Wide3<S>) -> Wide3<S> {
+    (direction - normal * at_most(direction.dot(normal), 0.0)).unit()
 }

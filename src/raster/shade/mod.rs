@@ -5,14 +5,16 @@ mod span;
 
 pub use span::{Normals, SPAN};
 
-use super::facet::{Facet, Footprint, blend, unit};
-use super::rays::OcclusionGrid;
+use super::facet::{Facet, Footprint, blend};
+use super::rays::{OcclusionGrid, Spot};
+use super::shadow::Shadower;
 use super::visibility::{Projection, Tile};
+use super::wide::*;
 use super::{Stage, Wanted};
-use crate::buffer::{Pass, Size, vectorized};
+use crate::buffer::{Pass, Size};
 use crate::scene::SurfacePoint;
 use glam::{Vec2, Vec3, Vec4};
-use span::{BLANK, Column, Span, set_vector, vector_at};
+use span::{BLANK, Column, Span, arrays, set_vector, vector_at};
 
 /// Writes the `wanted` values at `points` to `out`, which has a slice for each of their channels in turn.
 /// `None` gives the background's values, and textures are read at their sharpest. `motion` is in samples
@@ -26,7 +28,7 @@ pub fn shade_points(
     normals: Normals,
     out: &mut [&mut [f32]],
 ) {
-    let mut shader = Shader::new(stage, Projection::of_camera(&stage.shot.camera, frame), None);
+    let mut shader = Shader::new(stage, Projection::of_camera(&stage.shot.camera, frame), wanted, None);
     for (span, (points, to_eye)) in points.chunks(SPAN).zip(to_eye.chunks(SPAN)).enumerate() {
         shader.load_points(points, to_eye, normals);
         let mut out = out.iter_mut();
@@ -46,7 +48,9 @@ struct Ready {
     smooth_normal: bool,
     normal: bool,
     color: bool,
+    footing: bool,
     light: bool,
+    aimed_at_lamp: Option<usize>,
     shadow_of: Option<usize>,
 }
 
@@ -55,7 +59,12 @@ pub struct Shader<'a> {
     stage: Stage<'a>,
     projection: Projection,
     occlusion: Option<&'a OcclusionGrid>,
+    /// One for each light.
+    shadowers: Vec<Option<Shadower<'a>>>,
     has_normal_maps: bool,
+    wants_highlights: bool,
+    /// The directional light that `arriving` holds, which serves every span.
+    aimed_at_sun: Option<usize>,
     span: Span<'a>,
     ready: Ready,
     to_eye: [Column; 3],
@@ -63,6 +72,11 @@ pub struct Shader<'a> {
     /// Before normal maps.
     smooth_normal: [Column; 3],
     normal: [Column; 3],
+    /// With [`Facet::rounding`] last.
+    flat_normal: [Column; 4],
+    bulge: [Column; 3],
+    /// The strength and the exponent of highlights.
+    finish: [Column; 2],
     color: [Column; 4],
     shadow: [Column; 1],
     diffuse: [Column; 3],
@@ -73,18 +87,30 @@ pub struct Shader<'a> {
 }
 
 impl<'a> Shader<'a> {
-    pub fn new(stage: &Stage<'a>, projection: Projection, occlusion: Option<&'a OcclusionGrid>) -> Box<Self> {
+    /// It will be asked for nothing but `wanted`.
+    pub fn new(
+        stage: &Stage<'a>,
+        projection: Projection,
+        wanted: &[Wanted],
+        occlusion: Option<&'a OcclusionGrid>,
+    ) -> Box<Self> {
         Box::new(Self {
             stage: *stage,
             projection,
             occlusion,
             has_normal_maps: stage.shot.geometry.materials.iter().any(|material| material.normal_map.is_some()),
+            shadowers: (0..stage.shot.lights.len()).map(|light| Shadower::new(stage, light)).collect(),
+            wants_highlights: wanted.iter().any(|wanted| matches!(wanted, Wanted::Pass(Pass::Specular | Pass::Beauty))),
+            aimed_at_sun: None,
             span: Span::new(),
             ready: Ready::default(),
             to_eye: [BLANK; 3],
             position: [BLANK; 3],
             smooth_normal: [BLANK; 3],
             normal: [BLANK; 3],
+            flat_normal: [BLANK; 4],
+            bulge: [BLANK; 3],
+            finish: [BLANK; 2],
             color: [BLANK; 4],
             shadow: [BLANK],
             diffuse: [BLANK; 3],
@@ -104,23 +130,40 @@ impl<'a> Shader<'a> {
 
     /// Loads each span of `tile` in turn, and calls `visit` with its first sample.
     pub fn for_each_span(&mut self, tile: &Tile, mut visit: impl FnMut(&mut Self, [usize; 2])) {
-        self.span.begin_tile(tile);
+        self.span.begin_tile(&self.stage.shot.geometry, &self.projection, tile);
         for y in tile.rows() {
             for x in (0..self.projection.size.width).step_by(SPAN) {
-                vectorized(
-                    #[inline(always)]
-                    || self.span.load_samples(&self.stage.shot.geometry, &self.projection, tile, [x, y]),
-                );
+                self.span.load_samples(tile, [x, y]);
                 self.ready = Ready::default();
                 visit(self, [x, y]);
             }
         }
     }
 
-    /// The triangle and weights of each sample of the span that is not background.
-    pub fn samples(&self) -> impl Iterator<Item = (usize, &Facet<'a>, Vec2)> {
-        let span = &self.span;
-        span.surfaces().flat_map(move |(run, facet)| run.samples.clone().map(move |at| (at, facet, span.weights(at))))
+    /// Each sample of the span, and its depth.
+    pub fn spots(&mut self) -> impl Iterator<Item = (Spot, f32)> {
+        self.position();
+        self.smooth_normal();
+        self.footing();
+        (0..self.span.length()).map(|index| (self.spot(index), self.span.depth[index]))
+    }
+
+    fn spot(&self, index: usize) -> Spot {
+        let clearance =
+            vector_at(&self.bulge, index) + vector_at(&self.flat_normal, index) * self.flat_normal[3][index];
+        Spot { position: vector_at(&self.position, index), normal: vector_at(&self.smooth_normal, index), clearance }
+    }
+
+    /// What it takes to leave the surface.
+    fn footing(&mut self) {
+        if !std::mem::replace(&mut self.ready.footing, true) {
+            self.span.flat(
+                &mut self.flat_normal,
+                #[inline(always)]
+                |facet| facet.flat_normal.extend(facet.rounding()).to_array(),
+            );
+            self.span.bulges(&mut self.bulge);
+        }
     }
 
     /// Each channel of `wanted` over the span.
@@ -139,8 +182,8 @@ impl<'a> Shader<'a> {
             Pass::Beauty => self.beauty(),
             Pass::Alpha => &self.color()[3..],
             Pass::Albedo => self.color(),
-            Pass::Diffuse => self.light().0,
-            Pass::Specular => self.light().1,
+            Pass::Diffuse => self.diffuse(),
+            Pass::Specular => self.specular(),
             Pass::Shadow => self.shadow(0),
             Pass::Lambert => self.lambert(),
             Pass::Facing => self.facing(),
@@ -149,10 +192,16 @@ impl<'a> Shader<'a> {
             Pass::Normal => self.normal(),
             Pass::Depth => std::slice::from_ref(&self.span.depth),
             Pass::Position => self.position(),
-            Pass::Rest => self.interpolated(|facet| facet.corners(&facet.part.rest).map(|rest| rest.to_array())),
+            Pass::Rest => {
+                self.span.places(&mut self.result, &self.projection, |facet| facet.corners(&facet.part.rest));
+                &self.result
+            }
             Pass::View => self.view(),
             Pass::Motion => self.motion(),
-            Pass::Uv => self.interpolated(|facet| facet.uvs(0).map(|uv| uv.to_array())),
+            Pass::Uv => self.interpolated(|facet| {
+                let [a, b, c] = facet.uvs(0);
+                [a.to_array(), b.to_array(), c.to_array()]
+            }),
             Pass::Id => self.flat(|facet| [facet.part.id as f32]),
             Pass::Material => self.flat(|facet| [facet.part.material as f32 + 1.0]),
         }
@@ -170,23 +219,27 @@ impl<'a> Shader<'a> {
 
     fn view(&mut self) -> &[Column] {
         if let (false, Some([x, y])) = (std::mem::replace(&mut self.ready.to_eye, true), self.span.start) {
-            let to_eye = self.projection.row_to_eye(y);
-            self.span.vectors(&mut self.to_eye, |index, _| to_eye((x as i32).wrapping_add(index as i32)));
+            for_lanes!(at in self.span.length() => {
+                at.set_vector(&mut self.to_eye, self.projection.rays(at.indices() + x as f32, y).1.unit() * -1.0)
+            });
         }
         &self.to_eye
     }
 
     fn position(&mut self) -> &[Column] {
         if !std::mem::replace(&mut self.ready.position, true) {
-            self.span.interpolate(&mut self.position, |facet| facet.positions.map(|corner| corner.to_array()));
+            self.span.places(&mut self.position, &self.projection, |facet| facet.positions);
         }
         &self.position
     }
 
     fn smooth_normal(&mut self) -> &[Column] {
         if !std::mem::replace(&mut self.ready.smooth_normal, true) {
-            self.span.interpolate(&mut self.smooth_normal, |facet| facet.normals.map(|corner| corner.to_array()));
-            self.span.vectors(&mut self.smooth_normal, |_, normal| unit(normal));
+            self.span.interpolate(&mut self.smooth_normal, |facet| arrays(facet.normals));
+            for_lanes!(at in self.span.length() => {
+                let normal = at.vector(&self.smooth_normal).unit();
+                at.set_vector(&mut self.smooth_normal, normal)
+            });
         }
         &self.smooth_normal
     }
@@ -233,8 +286,9 @@ impl<'a> Shader<'a> {
     fn facing(&mut self) -> &[Column] {
         self.normal();
         self.view();
-        self.span
-            .scalars(&mut self.result[0], |index| vector_at(&self.normal, index).dot(vector_at(&self.to_eye, index)));
+        for_lanes!(at in self.span.length() => {
+            at.set(&mut self.result[0], at.vector(&self.normal).dot(at.vector(&self.to_eye)) + 0.0)
+        });
         &self.result
     }
 
@@ -269,16 +323,25 @@ impl<'a> Shader<'a> {
         let Some(tracer) = self.stage.tracer else { return &self.result };
         self.position();
         self.smooth_normal();
-        self.span.each(
-            &mut self.result,
-            |_| true,
-            |facet, at, index| {
-                let (position, normal) = (vector_at(&self.position, index), vector_at(&self.smooth_normal, index));
-                let filtered = self.occlusion.zip(self.span.start);
-                let filtered = filtered.and_then(|(grid, [x, y])| grid.openness([x + index, y], position, normal));
-                [filtered.unwrap_or_else(|| tracer.openness(facet, at.weights, self.stage.shot))]
-            },
-        );
+        let grid = self.occlusion.zip(self.span.start);
+        match grid {
+            Some((grid, [x, y])) => for_lanes!(at in self.span.length() => {
+                let (position, normal) = (at.vector(&self.position), at.vector(&self.smooth_normal));
+                let is_surface = normal.dot(normal).simd_gt(0.0);
+                if is_surface.any_true() {
+                    let openness = grid.openness([x + at.start, y], position, normal);
+                    at.set(&mut self.result[0], is_surface.select(openness, Wide::splat(at.simd, 1.0)));
+                }
+            }),
+            None => self.result[0].fill(-1.0),
+        }
+        for index in 0..self.span.length() {
+            if self.result[0][index] < 0.0 {
+                self.footing();
+                let lift = grid.map_or(0.0, |(grid, _)| grid.lift(self.span.depth[index]));
+                self.result[0][index] = tracer.openness(&self.spot(index), lift, self.stage.shot);
+            }
+        }
         &self.result
     }
 }

@@ -1,13 +1,17 @@
 //! A span: up to [`SPAN`] samples as columns, in runs that each lie on one triangle.
 
-use crate::buffer::{BACKGROUND_DEPTH, vectorized};
+use crate::buffer::BACKGROUND_DEPTH;
 use crate::raster::facet::{Facet, Footprint};
-use crate::raster::visibility::{Interpolator, LANES, NOTHING, Projection, Tile, lanes, lanes_mut};
+use crate::raster::visibility::{Interpolator, NOTHING, Projection, Tile};
+use crate::raster::wide::*;
 use crate::scene::{Geometry, SurfacePoint};
+use fearless_simd::u32x16;
 use glam::{Vec2, Vec3};
 use std::ops::Range;
 
 pub const SPAN: usize = 256;
+/// Weights are too coarse for a triangle that is this many times as long as it is far away.
+const VAST: f32 = 16.0;
 
 /// Padded: a run writes whole vectors, and the next run overwrites what spills into it.
 pub type Column = [f32; SPAN + LANES];
@@ -21,6 +25,11 @@ pub fn vector_at(columns: &[Column], index: usize) -> Vec3 {
 #[inline(always)]
 pub fn set_vector(columns: &mut [Column], index: usize, value: Vec3) {
     (columns[0][index], columns[1][index], columns[2][index]) = value.into();
+}
+
+#[inline(always)]
+pub fn arrays([a, b, c]: [Vec3; 3]) -> [[f32; 3]; 3] {
+    [a.to_array(), b.to_array(), c.to_array()]
 }
 
 /// Which way the normals of a point seen from behind should face.
@@ -43,8 +52,6 @@ pub struct Span<'a> {
     pub runs: Vec<Run>,
     /// Kept for a whole tile, as the same triangles come back row after row.
     facets: Vec<(Facet<'a>, Interpolator)>,
-    /// Where in `facets` each of the tile's triangles is, once it has been met.
-    slots: Vec<u32>,
     weights: [Column; 2],
     pub depth: Column,
     inverse_divisor: Column,
@@ -58,7 +65,6 @@ impl<'a> Span<'a> {
             length: 0,
             runs: Vec::with_capacity(SPAN),
             facets: Vec::with_capacity(SPAN),
-            slots: Vec::new(),
             weights: [BLANK; 2],
             depth: BLANK,
             inverse_divisor: BLANK,
@@ -118,132 +124,125 @@ impl<'a> Span<'a> {
     }
 
     /// To be called before the first [`Span::load_samples`] from a newly drawn tile.
-    pub fn begin_tile(&mut self, tile: &Tile) {
+    pub fn begin_tile(&mut self, geometry: &'a Geometry, projection: &Projection, tile: &Tile) {
         self.facets.clear();
-        self.slots.clear();
-        self.slots.resize(tile.triangles.len(), NOTHING);
+        // Two short loops wait for memory less than one long one.
+        let facet =
+            |&(part, vertices): &(u32, [u32; 3])| (Facet::between(geometry, part, vertices), Interpolator::default());
+        self.facets.extend(tile.triangles.iter().map(facet));
+        for (facet, interpolator) in &mut self.facets {
+            *interpolator = Interpolator::new(projection, facet.positions);
+            *facet = facet.turned_to(projection.toward_eye(facet.positions[0]));
+        }
     }
 
-    #[inline(always)]
-    pub fn load_samples(&mut self, geometry: &'a Geometry, projection: &Projection, tile: &Tile, [x, y]: [usize; 2]) {
-        let owners = &tile.owners(y)[x..projection.size.width.min(x + SPAN)];
+    pub fn load_samples(&mut self, tile: &Tile, [x, y]: [usize; 2]) {
+        let owners = &tile.owners(y)[x..];
+        let owners = &owners[..owners.len().min(SPAN)];
         (self.length, self.start) = (owners.len(), Some([x, y]));
         self.runs.clear();
         let mut start = 0;
-        for (word, mut ends) in run_ends(owners).into_iter().enumerate() {
-            while ends != 0 {
-                let end = word * 64 + ends.trailing_zeros() as usize + 1;
-                let facet = self.slot_of(owners[start], geometry, projection, tile);
-                self.push_run(Run { samples: start..end, facet }, [x, y]);
-                (start, ends) = (end, ends & (ends - 1));
+        with_simd!(simd => for first in starts(0..owners.len()) {
+            for lane in each_lane(run_ends(simd, &owners[first..])) {
+                let end = first + lane + 1;
+                self.push_run(simd, Run { samples: start..end, facet: owners[start] }, [x, y]);
+                start = end;
             }
-        }
+        });
     }
 
     #[inline(always)]
-    fn slot_of(&mut self, owner: u32, geometry: &'a Geometry, projection: &Projection, tile: &Tile) -> u32 {
-        let Some(slot) = self.slots.get_mut(owner as usize) else { return NOTHING };
-        if *slot == NOTHING {
-            let [part, triangle] = tile.triangles[owner as usize];
-            let facet = Facet::new(geometry, part, triangle);
-            let facet = facet.turned_to(projection.toward_eye(facet.positions[0]));
-            *slot = self.facets.len() as u32;
-            self.facets.push((facet, Interpolator::new(projection, facet.positions)));
-        }
-        *slot
-    }
-
-    #[inline(always)]
-    fn push_run(&mut self, run: Run, [x, y]: [usize; 2]) {
-        if let Some((_, interpolator)) = self.facets.get(run.facet as usize) {
-            for start in run.samples.clone().step_by(LANES) {
-                let at = interpolator.along_row(x + start, y);
-                let [second, third] = &mut self.weights;
-                let (second, third) = (lanes_mut(second, start), lanes_mut(third, start));
-                let (depth, inverse) = (lanes_mut(&mut self.depth, start), lanes_mut(&mut self.inverse_divisor, start));
-                for lane in 0..LANES {
-                    [second[lane], third[lane], depth[lane], inverse[lane]] = at(lane as f32);
-                }
-            }
-        } else {
-            self.depth[run.samples.clone()].fill(BACKGROUND_DEPTH);
+    fn push_run<S: Simd>(&mut self, simd: S, run: Run, [x, y]: [usize; 2]) {
+        let interpolator = self.facets.get(run.facet as usize).map(|(_, interpolator)| interpolator);
+        for start in starts(run.samples.clone()) {
+            let at = Lanes { simd, start };
+            let Some(interpolator) = interpolator else {
+                at.set(&mut self.depth, Wide::splat(simd, BACKGROUND_DEPTH));
+                continue;
+            };
+            let [second, third, depth, inverse_divisor] = interpolator.along_row(simd, x + start, y);
+            at.set(&mut self.weights[0], second);
+            at.set(&mut self.weights[1], third);
+            at.set(&mut self.depth, depth);
+            at.set(&mut self.inverse_divisor, inverse_divisor);
         }
         self.runs.push(run);
     }
 
-    /// Calls `write` for each vector of each run, with what `prepare` makes of the run's triangle.
-    #[inline(always)]
-    fn for_each_vector<T>(&self, prepare: impl Fn(Option<&Facet<'a>>) -> T, mut write: impl FnMut(&T, usize)) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for run in &self.runs {
-                    let prepared = prepare(self.facet(run));
-                    for start in run.samples.clone().step_by(LANES) {
-                        write(&prepared, start);
-                    }
-                }
-            },
-        );
-    }
-
     /// Fills `columns` with what `corners` gives for each triangle, blended; zero on the background.
     pub fn interpolate<const N: usize>(&self, columns: &mut [Column], corners: impl Fn(&Facet<'a>) -> [[f32; N]; 3]) {
-        self.for_each_vector(
-            #[inline(always)]
-            |facet| facet.map_or([[0.0; N]; 3], &corners),
-            #[inline(always)]
-            |[a, b, c], start| {
-                let (second, third) = (*lanes(&self.weights[0], start), *lanes(&self.weights[1], start));
-                for (channel, column) in columns[..N].iter_mut().enumerate() {
-                    let (a, b, c, values) = (a[channel], b[channel], c[channel], lanes_mut(column, start));
-                    for lane in 0..LANES {
-                        values[lane] = a + (b - a) * second[lane] + (c - a) * third[lane];
-                    }
+        let columns = &mut columns[..N];
+        with_simd!(simd => for run in &self.runs {
+            let [a, b, c] = self.facet(run).map_or([[0.0; N]; 3], &corners);
+            for start in starts(run.samples.clone()) {
+                let at = Lanes { simd, start };
+                let (second, third) = (at.get(&self.weights[0]), at.get(&self.weights[1]));
+                for (channel, column) in columns.iter_mut().enumerate() {
+                    let (a, b, c) = (a[channel], b[channel], c[channel]);
+                    at.set(column, second * (b - a) + a + third * (c - a));
                 }
-            },
-        );
+            }
+        });
     }
 
     /// Fills `columns` with one value for each triangle; zero on the background.
     pub fn flat<const N: usize>(&self, columns: &mut [Column], value: impl Fn(&Facet<'a>) -> [f32; N]) {
-        self.for_each_vector(
-            #[inline(always)]
-            |facet| facet.map_or([0.0; N], &value),
-            #[inline(always)]
-            |values, start| {
-                for (column, &value) in columns[..N].iter_mut().zip(values) {
-                    *lanes_mut(column, start) = [value; LANES];
+        let columns = &mut columns[..N];
+        with_simd!(simd => for run in &self.runs {
+            let values = self.facet(run).map_or([0.0; N], &value);
+            for start in starts(run.samples.clone()) {
+                for (column, &value) in columns.iter_mut().zip(&values) {
+                    Lanes { simd, start }.set(column, Wide::splat(simd, value));
                 }
-            },
-        );
+            }
+        });
     }
 
-    /// Sets each sample of `column` from its index.
-    #[inline(always)]
-    pub fn scalars(&self, column: &mut Column, value: impl Fn(usize) -> f32) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (index, sample) in column[..self.length()].iter_mut().enumerate() {
-                    *sample = value(index);
-                }
-            },
-        );
+    /// Fills `columns` with the places that `corners` gives for each triangle, blended. On a vast triangle that
+    /// lies there now, they come from the depth instead.
+    pub fn places(&self, columns: &mut [Column], projection: &Projection, corners: impl Fn(&Facet<'a>) -> [Vec3; 3]) {
+        self.interpolate(columns, |facet| arrays(corners(facet)));
+        let Some([x, y]) = self.start else { return };
+        with_simd!(simd => for (run, facet) in self.surfaces() {
+            let (limit, part) = (VAST * self.depth[run.samples.start].min(self.depth[run.samples.end - 1]), facet.part);
+            if (part.bounds.max - part.bounds.min).length_squared() <= limit * limit {
+                continue;
+            }
+            let [a, b, c] = facet.positions;
+            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+            if (high - low).length_squared() <= limit * limit || corners(facet) != facet.positions {
+                continue;
+            }
+            for start in starts(run.samples.clone()) {
+                let at = Lanes { simd, start };
+                let (from, step) = projection.rays(at.indices() + x as f32, y);
+                // The box keeps a level floor exactly level.
+                let place = (from + step * at.get(&self.depth) + projection.origin.as_vec3()).within(low, high);
+                let kept = at.vector(columns);
+                at.set_vector(columns, place.select(at.indices().simd_lt(run.samples.end as f32), kept));
+            }
+        });
     }
 
-    /// Sets each vector of three `columns` from its index and its present value.
-    #[inline(always)]
-    pub fn vectors(&self, columns: &mut [Column], value: impl Fn(usize, Vec3) -> Vec3) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let columns = &mut columns[..3];
-                for index in 0..self.length() {
-                    set_vector(columns, index, value(index, vector_at(columns, index)));
+    /// Fills `columns` with the step from each flat triangle up to its corners' tangent planes. From there, a coarse
+    /// mesh does not shadow what its smooth normals say is lit (Hanika, "Hacking the Shadow Terminator", 2021).
+    pub fn bulges(&self, columns: &mut [Column; 3]) {
+        with_simd!(simd => for run in &self.runs {
+            let (positions, normals) = self.facet(run).map_or(Default::default(), |facet| (facet.positions, facet.normals));
+            let [a, b, c] = positions;
+            for start in starts(run.samples.clone()) {
+                let (at, mut bulge) = (Lanes { simd, start }, Wide3::splat(simd, Vec3::ZERO));
+                if normals[0] != normals[1] || normals[0] != normals[2] {
+                    let (second, third) = (at.get(&self.weights[0]), at.get(&self.weights[1]));
+                    for (corner, weight) in [1.0 - second - third, second, third].into_iter().enumerate() {
+                        let normal = normals[corner];
+                        let rise = second * (a - b).dot(normal) + third * (a - c).dot(normal) + (positions[corner] - a).dot(normal);
+                        bulge = bulge + Wide3::along(normal, at_least(rise, 0.0) * weight);
+                    }
                 }
-            },
-        );
+                at.set_vector(columns, bulge);
+            }
+        });
     }
 
     /// Overwrites the samples of the triangles that `applies` to, one at a time.
@@ -264,18 +263,15 @@ impl<'a> Span<'a> {
     }
 }
 
-/// A bit for each sample that is the last of its run.
+/// A bit for each of the first [`LANES`] samples that is the last of its run.
 #[inline(always)]
-fn run_ends(owners: &[u32]) -> [u64; SPAN / 64] {
-    let mut differs = [0u8; SPAN];
-    for (differs, (owner, next)) in differs.iter_mut().zip(owners.iter().zip(&owners[1..])) {
-        *differs = u8::from(owner != next);
+fn run_ends<S: Simd>(simd: S, owners: &[u32]) -> u64 {
+    match owners.get(..LANES + 1) {
+        Some(owners) => {
+            u32x16::from_slice(simd, &owners[..LANES]).simd_ne(u32x16::from_slice(simd, &owners[1..])).to_bitmask()
+        }
+        None => {
+            owners.iter().rev().zip(owners.iter().rev().skip(1)).fold(1, |ends, (a, b)| ends << 1 | u64::from(a != b))
+        }
     }
-    differs[owners.len() - 1] = 1;
-    let mut words = [0; SPAN / 64];
-    for (index, bytes) in differs.as_chunks::<8>().0.iter().enumerate() {
-        // The product gathers the low bit of each byte in the top byte.
-        words[index / 8] |= u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (index % 8 * 8);
-    }
-    words
 }

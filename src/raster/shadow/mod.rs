@@ -3,14 +3,16 @@
 //! Looks threshold shadows hard, so the edge of a surface's own shade comes from its smooth normal
 //! ([`terminator`]), and maps and rays are asked only about other things in the way.
 
+mod filter;
 mod fit;
 mod map;
 
-use super::facet::{Facet, unit};
+use super::facet::{ROUNDING, unit};
+use super::wide::*;
 use super::{Stage, Tracer};
 use crate::buffer::{Cancel, ContentHash};
 use crate::scene::{Light, ShadowKind, Shot};
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use map::ShadowMap;
 
 /// The cosine to the light under which a surface fades into its own shade.
@@ -54,53 +56,53 @@ impl Shadows {
 pub fn light_shadow(stage: &Stage<'_>, light: usize, position: Vec3, normal: Vec3) -> f32 {
     let Some(shadower) = Shadower::new(stage, light) else { return 1.0 };
     let (normal, toward_light) = (unit(normal), shadower.light.arriving(position).0);
-    let own_shade = if normal == Vec3::ZERO { 1.0 } else { terminator(normal.dot(toward_light)) };
-    if own_shade == 0.0 {
-        return 0.0;
-    }
-    own_shade * shadower.visibility(&Receiver { position, normal, flat_normal: normal, toward_light, facet: None })
+    // With no triangle to go by, the point may lie a little under the surface.
+    let rounding = position.abs().max_element() * ROUNDING + stage.shot.subject.diagonal() * 2e-4;
+    with_simd!(simd => {
+        let own_shade = if normal == Vec3::ZERO { 1.0 } else { terminator(Wide::splat(simd, normal.dot(toward_light)))[0] };
+        let receivers = Receivers {
+            position: Wide3::splat(simd, position),
+            normal: Wide3::splat(simd, normal),
+            flat_normal: Wide3::splat(simd, normal),
+            rounding: Wide::splat(simd, rounding),
+            toward_light: Wide3::splat(simd, toward_light),
+            asked: Mask::from_bitmask(simd, u64::from(own_shade > 0.0 && position.is_finite())),
+            are_neighbors: false,
+        };
+        own_shade * shadower.visibility(&receivers)[0]
+    })
 }
 
 /// 0 where a surface faces away from the light, and 1 soon after it turns to it.
 #[inline(always)]
-pub fn terminator(cosine: f32) -> f32 {
-    let share = (cosine * (1.0 / TERMINATOR_WIDTH)).clamp(0.0, 1.0);
+pub fn terminator<S: Simd>(cosine: Wide<S>) -> Wide<S> {
+    let share = saturated(cosine * (1.0 / TERMINATOR_WIDTH));
     share * share * (3.0 - 2.0 * share)
 }
 
-/// A place that may be in shadow.
-pub struct Receiver<'a> {
-    pub position: Vec3,
+/// Places that may be in shadow.
+pub struct Receivers<S: Simd> {
+    pub position: Wide3<S>,
     /// Both are zero for a point in the air.
-    pub normal: Vec3,
-    pub flat_normal: Vec3,
-    pub toward_light: Vec3,
-    pub facet: Option<&'a Facet<'a>>,
+    pub normal: Wide3<S>,
+    pub flat_normal: Wide3<S>,
+    /// How far under its surface a position may lie.
+    pub rounding: Wide<S>,
+    pub toward_light: Wide3<S>,
+    /// The other lanes may hold anything.
+    pub asked: Mask<S>,
+    /// Whether these are the samples of a row.
+    pub are_neighbors: bool,
 }
 
-impl<'a> Receiver<'a> {
-    /// `None` where the surface faces away from the light.
-    #[inline]
-    pub fn on(facet: &'a Facet<'a>, weights: Vec2, position: Vec3, normal: Vec3, toward_light: Vec3) -> Option<Self> {
-        let cosine = normal.dot(toward_light);
-        // Only grazing light needs the bulge, and elsewhere it would bend other things' shadows.
-        let grazing = (1.5 - 2.5 * cosine).min(1.0);
-        (cosine > 0.0).then(|| Self {
-            position: if grazing > 0.0 { position + facet.bulge(weights) * grazing } else { position },
-            normal,
-            flat_normal: facet.flat_normal,
-            toward_light,
-            facet: Some(facet),
-        })
-    }
-}
-
+#[derive(Clone, Copy)]
 enum Method<'a> {
     Maps(&'a [ShadowMap]),
     Rays(&'a Tracer),
 }
 
 /// One light that casts shadows, and the means to find them.
+#[derive(Clone, Copy)]
 pub struct Shadower<'a> {
     pub light: &'a Light,
     method: Method<'a>,
@@ -119,29 +121,26 @@ impl<'a> Shadower<'a> {
         Some(Self { light, method, spread: libm::tanf(light.softness.clamp(0.0, 1.2)) })
     }
 
-    /// No patch of light or shadow about `position` is narrower than this.
-    pub fn finest_detail(&self, position: Vec3) -> f32 {
-        match self.method {
-            Method::Maps(maps) => maps.first().map_or(f32::INFINITY, |map| map.finest_detail(position)),
-            Method::Rays(_) => 0.0,
-        }
-    }
-
-    pub fn visibility(&self, receiver: &Receiver<'_>) -> f32 {
+    #[inline(always)]
+    pub fn visibility<S: Simd>(&self, receivers: &Receivers<S>) -> Wide<S> {
+        let mut asked = receivers.asked;
+        let (mut lit, mut undecided) =
+            (Wide::splat(receivers.rounding.simd, 1.0), Wide::splat(receivers.rounding.simd, 1.0));
         let maps = match self.method {
+            _ if asked.all_false() => return lit,
             Method::Maps(maps) => maps,
-            Method::Rays(tracer) => return tracer.light_visibility(self.light, self.spread, receiver),
+            Method::Rays(tracer) => return tracer.light_visibility(self.light, self.spread, receivers),
         };
         // Toward its border a map hands over to the next, and the last to plain light.
-        let (mut blocked, mut undecided) = (0.0, 1.0);
         for map in maps {
-            let Some((share, trust)) = map.blocked(receiver, self.spread) else { continue };
-            blocked += share * trust * undecided;
+            let (blocked, trust) = map.blocked(receivers, asked, self.spread);
+            lit -= blocked * trust * undecided;
             undecided *= 1.0 - trust;
-            if undecided == 0.0 {
+            asked &= undecided.simd_gt(0.0);
+            if asked.all_false() {
                 break;
             }
         }
-        (1.0 - blocked).clamp(0.0, 1.0)
+        only(lit.simd_gt(1e-6), lit)
     }
 }

@@ -13,7 +13,8 @@ const BATCH_TRIANGLES: usize = 8192;
 pub struct Triangle {
     pub corners: [Vertex; 3],
     pub part: u32,
-    pub index: u32,
+    /// Of the whole triangle, in the mesh's order.
+    pub vertices: [u32; 3],
 }
 
 impl Triangle {
@@ -113,11 +114,11 @@ impl<'a> Bins<'a> {
         let views = part.positions.par_iter().with_min_len(BATCH_TRIANGLES).map(|&position| projection.view(position));
         let vertices: Vec<_> =
             views.map(|view| (Vertex::snapped(projection, view), outside(projection, view))).collect();
-        let project_batch = |(batch, triangles): (usize, &[[u32; 3]])| {
-            let mut kept = Vec::new();
-            for (triangle, &[a, b, c]) in (batch * BATCH_TRIANGLES..).zip(triangles) {
+        let project_batch = |triangles: &[[u32; 3]]| {
+            let mut kept = Vec::with_capacity(triangles.len() / 2);
+            for &[a, b, c] in triangles {
                 let mut emit = |corners| {
-                    let triangle = Triangle { corners, part: index as u32, index: triangle as u32 };
+                    let triangle = Triangle { corners, part: index as u32, vertices: [a, b, c] };
                     kept.extend(self.wound_if_seen(triangle, sides, part.mirrored));
                 };
                 let (p, q, r) = (vertices[a as usize], vertices[b as usize], vertices[c as usize]);
@@ -129,7 +130,7 @@ impl<'a> Bins<'a> {
             }
             kept
         };
-        part.mesh.triangles.par_chunks(BATCH_TRIANGLES).enumerate().map(project_batch).collect()
+        part.mesh.triangles.par_chunks(BATCH_TRIANGLES).map(project_batch).collect()
     }
 
     #[inline(always)]

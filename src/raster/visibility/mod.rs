@@ -6,6 +6,7 @@
 mod bins;
 mod clip;
 mod projection;
+mod scan;
 mod tile;
 
 pub use bins::{Bins, Sides};
@@ -13,16 +14,3 @@ pub use projection::{Interpolator, Projection};
 pub use tile::{FARTHEST, Layer, NOTHING, Tile};
 
 pub const TILE_ROWS: usize = 16;
-/// Samples are written this many at a time, into rows that are padded for it.
-pub const LANES: usize = 16;
-
-/// The [`LANES`] values from `start` on.
-#[inline(always)]
-pub fn lanes<T>(values: &[T], start: usize) -> &[T; LANES] {
-    values[start..].first_chunk().expect("rows are padded")
-}
-
-#[inline(always)]
-pub fn lanes_mut<T>(values: &mut [T], start: usize) -> &mut [T; LANES] {
-    values[start..].first_chunk_mut().expect("rows are padded")
-}

@@ -1,7 +1,8 @@
 //! From the world to samples, and from a sample back to a place on a triangle.
 
 use crate::buffer::Size;
-use crate::raster::facet::{Footprint, unit};
+use crate::raster::facet::Footprint;
+use crate::raster::wide::*;
 use crate::scene::{Camera, Lens};
 use glam::{DMat3, DVec2, DVec3, Quat, Vec2, Vec3};
 
@@ -69,15 +70,23 @@ impl Projection {
         if self.perspective { self.origin - point.as_dvec3() } else { -self.axes.row(2) }.as_vec3()
     }
 
-    /// The unit vector to the eye from each sample of row `y`.
+    /// How wide a sample is at `depth`, in scene units.
+    pub fn sample_width(&self, depth: f32) -> f32 {
+        (if self.perspective { depth } else { 1.0 }) / self.scale as f32
+    }
+
+    /// For each sample at `columns` of row `y`: where its ray starts from the origin, and its step for each
+    /// unit of depth.
     #[inline(always)]
-    pub fn row_to_eye(&self, y: usize) -> impl Fn(i32) -> Vec3 {
-        let spread = if self.perspective { 1.0 / self.scale } else { 0.0 };
-        let offset = (DVec2::new(0.5, y as f64 + 0.5) - self.center) * spread;
-        let first = (self.axes.transpose() * -offset.extend(1.0)).as_vec3();
-        let step = (self.axes.row(0) * -spread).as_vec3();
-        #[inline(always)]
-        move |x| unit(first + step * x as f32)
+    pub fn rays<S: Simd>(&self, columns: Wide<S>, y: usize) -> (Wide3<S>, Wide3<S>) {
+        let [right, down, ahead] = [self.axes.row(0), self.axes.row(1), self.axes.row(2)];
+        let below = down * ((f64::from(y as i32) + 0.5 - self.center.y) / self.scale);
+        let aside =
+            Wide3::along((right / self.scale).as_vec3(), columns + (0.5 - self.center.x) as f32) + below.as_vec3();
+        match self.perspective {
+            true => (Wide3::splat(columns.simd, Vec3::ZERO), aside + ahead.as_vec3()),
+            false => (aside, Wide3::splat(columns.simd, ahead.as_vec3())),
+        }
     }
 }
 
@@ -106,21 +115,17 @@ impl Interpolator {
         }
     }
 
-    /// The weights, the depth and the inverse divisor, some samples to the right of (`x`, `y`).
+    /// The weights, the depth and the inverse divisor of the samples from (`x`, `y`) on.
     #[inline(always)]
-    pub fn along_row(&self, x: usize, y: usize) -> impl Fn(f32) -> [f32; 4] {
+    pub fn along_row<S: Simd>(&self, simd: S, x: usize, y: usize) -> [Wide<S>; 4] {
         let (x, y) = (f64::from(x as i32) + 0.5, f64::from(y as i32) + 0.5);
-        let line = |function: DVec3| ((function.x * x + function.y * y + function.z) as f32, function.x as f32);
-        let [second, third, depth, divisor] = self.functions;
-        let (second, third, depth, divisor) = (line(second), line(third), line(depth), line(divisor));
-        let [nearest, farthest] = self.depths;
-        #[inline(always)]
-        move |offset| {
-            let inverse = 1.0 / held(divisor.0 + divisor.1 * offset, 1e-30, f32::MAX);
-            let at = |(first, step): (f32, f32)| (first + step * offset) * inverse;
-            let weight = held(at(second), 0.0, 1.0);
-            [weight, held(at(third), 0.0, 1.0 - weight), held(at(depth), nearest, farthest), inverse]
-        }
+        let ([second, third, depth, divisor], [nearest, farthest], lanes) = (&self.functions, self.depths, ramp(simd));
+        let (second, third) = (line(lanes, second, x, y), line(lanes, third, x, y));
+        let (depth, divisor) = (line(lanes, depth, x, y), line(lanes, divisor, x, y));
+        let inverse = 1.0 / at_least(divisor, 1e-30);
+        let weight = saturated(second * inverse);
+        let depth = at_most(at_least(depth * inverse, nearest), farthest);
+        [weight, at_most(at_least(third * inverse, 0.0), 1.0 - weight), depth, inverse]
     }
 
     #[inline(always)]
@@ -133,9 +138,7 @@ impl Interpolator {
     }
 }
 
-/// A clamp that takes NaN to `low`.
 #[inline(always)]
-fn held(value: f32, low: f32, high: f32) -> f32 {
-    let raised = if value > low { value } else { low };
-    if raised < high { raised } else { high }
+fn line<S: Simd>(lanes: Wide<S>, function: &DVec3, x: f64, y: f64) -> Wide<S> {
+    lanes * function.x as f32 + (function.x * x + function.y * y + function.z) as f32
 }

@@ -1,40 +1,69 @@
 //! Drawing a tile's triangles into its visibility buffer.
 
 use super::bins::Triangle;
-use super::clip::{SUBSAMPLES, Vertex};
-use super::{Bins, Interpolator, LANES, lanes_mut};
-use crate::buffer::{Rows, vectorized};
+use super::scan::Scan;
+use super::{Bins, Interpolator};
+use crate::buffer::Rows;
 use crate::raster::facet::Facet;
+use crate::raster::wide::*;
 use crate::scene::AlphaMode;
+use fearless_simd::{i32x16, u32x16};
 use glam::Vec2;
-use std::ops::Range;
 
 /// The owner of a sample that no triangle covers, and its nearness.
 pub const NOTHING: u32 = u32::MAX;
 pub const FARTHEST: f32 = -1e30;
-/// The edge functions of a triangle no larger than this, in subsamples, fit 32 bits.
-const SMALL_EXTENT: i32 = 64 * SUBSAMPLES;
 
 /// Which surfaces a tile shows.
 #[derive(Clone, Copy)]
 pub enum Layer<'a> {
     /// All that is at least half opaque.
     Solid,
+    /// The same, but only how near it is.
+    Casters,
     /// All that does not blend.
     Opaque,
     /// What blends, in front of the `opaque` tile and behind the `previous` such layer.
     Veil { opaque: &'a Tile, previous: Option<&'a Tile> },
 }
 
+/// Values that start on a cache line.
+#[derive(Default)]
+struct Aligned<T> {
+    storage: Vec<T>,
+    start: usize,
+}
+
+impl<T: Copy> Aligned<T> {
+    fn reset(&mut self, length: usize, value: T) {
+        self.storage.clear();
+        self.storage.resize(length + LANES, value);
+        self.start = self.storage.as_ptr().align_offset(size_of::<[T; LANES]>()).min(LANES);
+    }
+
+    #[inline(always)]
+    fn onward(&self, index: usize) -> &[T] {
+        &self.storage[self.start + index..]
+    }
+
+    #[inline(always)]
+    fn onward_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.storage[self.start + index..]
+    }
+}
+
 #[derive(Default)]
 pub struct Tile {
     rows: Rows,
     width: usize,
-    nearness: Vec<f32>,
+    stride: usize,
+    nearness: Aligned<f32>,
     /// For each sample, an index into `triangles`.
-    owners: Vec<u32>,
-    /// Each a part and a triangle of it.
-    pub triangles: Vec<[u32; 2]>,
+    owners: Aligned<u32>,
+    /// The tile's triangles side by side: fetching them in a loop of their own hides the wait for memory.
+    queue: Vec<Triangle>,
+    /// The part and the vertices of each triangle that has won a sample.
+    pub triangles: Vec<(u32, [u32; 3])>,
 }
 
 impl Tile {
@@ -43,200 +72,163 @@ impl Tile {
     }
 
     pub fn nearness(&self, y: usize) -> &[f32] {
-        &self.nearness[self.row_start(y)..][..self.width]
+        &self.nearness.onward(self.row_start(y))[..self.width]
     }
 
     pub fn owners(&self, y: usize) -> &[u32] {
-        &self.owners[self.row_start(y)..][..self.width]
+        &self.owners.onward(self.row_start(y))[..self.width]
     }
 
     pub fn is_blank(&self) -> bool {
-        self.owners.iter().all(|&owner| owner == NOTHING)
+        self.triangles.is_empty()
     }
 
     #[inline(always)]
     fn row_start(&self, y: usize) -> usize {
-        (y - self.rows.start) * (self.width + LANES)
+        (y - self.rows.start) * self.stride
     }
 
     /// `rows` are those of one tile of `bins`.
     pub fn draw(&mut self, bins: &Bins<'_>, rows: Rows, layer: Layer<'_>) {
         (self.rows, self.width) = (rows, bins.projection.size.width);
+        // An odd number of cache lines, or the rows of a column would compete for one place in the cache.
+        self.stride = (self.width.div_ceil(LANES) | 1) * LANES;
         let samples = self.row_start(self.rows.end);
+        self.nearness.reset(samples, FARTHEST);
+        self.owners.reset(if matches!(layer, Layer::Casters) { 0 } else { samples }, NOTHING);
+        if let Layer::Veil { opaque, .. } = layer {
+            self.nearness.onward_mut(0)[..samples].copy_from_slice(&opaque.nearness.onward(0)[..samples]);
+        }
         self.triangles.clear();
-        self.owners.clear();
-        self.owners.resize(samples, NOTHING);
-        self.nearness.clear();
-        match layer {
-            Layer::Veil { opaque, .. } => self.nearness.extend_from_slice(&opaque.nearness),
-            _ => self.nearness.resize(samples, FARTHEST),
-        }
-        vectorized(
-            #[inline(always)]
-            || {
-                for triangle in bins.of_tile(self.rows.start) {
-                    self.draw_triangle(bins, triangle, layer);
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn draw_triangle(&mut self, bins: &Bins<'_>, triangle: &Triangle, layer: Layer<'_>) {
-        let mode = bins.geometry.materials[bins.geometry.parts[triangle.part as usize].material].alpha_mode;
-        let scan = Scan::new(triangle, self.width, &self.rows, self.triangles.len() as u32);
-        self.triangles.push([triangle.part, triangle.index]);
-        match (layer, mode) {
-            (Layer::Veil { previous, .. }, AlphaMode::Blend) => self
-                .fill_where(&scan, |x, y, nearness| previous.is_none_or(|previous| nearness < previous.nearness(y)[x])),
-            (Layer::Veil { .. }, _) | (Layer::Opaque, AlphaMode::Blend) => {}
-            (_, AlphaMode::Opaque) if scan.is_small => self.fill_small(&scan),
-            (_, AlphaMode::Opaque) => self.fill_large(&scan),
-            _ => self.fill_cut_out(&scan, bins, triangle),
-        }
-    }
-
-    /// Writes the samples from `x` on where `covers` a lane and nothing nearer is there.
-    #[inline(always)]
-    fn fill_lanes(&mut self, scan: &Scan, x: usize, y: usize, covers: impl Fn(i32) -> bool) {
-        let start = self.row_start(y) + x;
-        let (nearness, owners) = (lanes_mut(&mut self.nearness, start), lanes_mut(&mut self.owners, start));
-        let (mut new_nearness, mut new_owners, first) = (*nearness, *owners, scan.nearness(x, y));
-        for lane in 0..LANES {
-            let here = first + scan.slope[0] as f32 * lane as f32;
-            let wins = covers(lane as i32) & (here > new_nearness[lane]);
-            new_nearness[lane] = if wins { here } else { new_nearness[lane] };
-            new_owners[lane] = if wins { scan.owner } else { new_owners[lane] };
-        }
-        (*nearness, *owners) = (new_nearness, new_owners);
-    }
-
-    #[inline(always)]
-    fn fill_small(&mut self, scan: &Scan) {
-        let [a, b, c] = &scan.edges;
-        for x in scan.columns.clone().step_by(LANES) {
-            let start = |edge: &Edge| edge.at(x, scan.rows.start) as i32;
-            let mut values = [start(a), start(b), start(c)];
-            for y in scan.rows.clone() {
-                let value = |edge: usize, lane: i32| {
-                    values[edge].wrapping_add((scan.edges[edge].across as i32).wrapping_mul(lane))
-                };
-                self.fill_lanes(scan, x, y, |lane| value(0, lane) | value(1, lane) | value(2, lane) >= 0);
-                for (value, edge) in values.iter_mut().zip(&scan.edges) {
-                    *value = value.wrapping_add(edge.down as i32);
-                }
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.clear();
+        queue.extend(bins.of_tile(self.rows.start));
+        with_simd!(simd => for triangle in &queue {
+            let scan = Scan::new(triangle, self.width, &self.rows);
+            if self.draw_triangle(simd, &scan, bins, triangle, layer) {
+                self.triangles.push((triangle.part, triangle.vertices));
             }
-        }
-    }
-
-    #[inline(always)]
-    fn fill_large(&mut self, scan: &Scan) {
-        for y in scan.rows.clone() {
-            let covered = scan.covered(y);
-            for x in covered.clone().step_by(LANES) {
-                let left = (covered.end - x) as i32;
-                self.fill_lanes(scan, x, y, |lane| lane < left);
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn fill_cut_out(&mut self, scan: &Scan, bins: &Bins<'_>, triangle: &Triangle) {
-        let facet = Facet::new(bins.geometry, triangle.part, triangle.index);
-        let interpolator = Interpolator::new(&bins.projection, facet.positions);
-        self.fill_where(scan, |x, y, _| {
-            let [second, third, _, inverse_divisor] = interpolator.along_row(x, y)(0.0);
-            facet.is_solid(interpolator.footprint(Vec2::new(second, third), inverse_divisor))
         });
+        self.queue = queue;
     }
 
-    fn fill_where(&mut self, scan: &Scan, keeps: impl Fn(usize, usize, f32) -> bool) {
-        for y in scan.rows.clone() {
-            for x in scan.covered(y) {
-                let (sample, nearness) = (self.row_start(y) + x, scan.nearness(x, y));
-                if nearness > self.nearness[sample] && keeps(x, y, nearness) {
-                    (self.nearness[sample], self.owners[sample]) = (nearness, scan.owner);
-                }
+    /// Whether it now owns a sample.
+    #[inline(always)]
+    fn draw_triangle<S: Simd>(
+        &mut self,
+        simd: S,
+        scan: &Scan,
+        bins: &Bins<'_>,
+        triangle: &Triangle,
+        layer: Layer<'_>,
+    ) -> bool {
+        let mode = bins.geometry.materials[bins.geometry.parts[triangle.part as usize].material].alpha_mode;
+        let owner = (!matches!(layer, Layer::Casters)).then_some(self.triangles.len() as u32);
+        let (facet, interpolator);
+        let test = match (layer, mode) {
+            (Layer::Veil { previous, .. }, AlphaMode::Blend) => previous.map_or(Test::None, Test::Behind),
+            (Layer::Veil { .. }, _) | (Layer::Opaque, AlphaMode::Blend) => return false,
+            (_, AlphaMode::Opaque) if scan.is_small => return self.fill_small(simd, scan, owner),
+            (_, AlphaMode::Opaque) => Test::None,
+            _ => {
+                facet = Facet::between(bins.geometry, triangle.part, triangle.vertices);
+                interpolator = Interpolator::new(&bins.projection, facet.positions);
+                Test::Solid(&facet, &interpolator)
             }
+        };
+        self.fill_spans(simd, scan, owner, test)
+    }
+
+    #[inline(always)]
+    fn target(&mut self, owner: Option<u32>) -> Target<'_> {
+        let owners = if owner.is_some() { self.owners.onward_mut(0) } else { &mut [] };
+        Target {
+            nearness: self.nearness.onward_mut(0).as_chunks_mut().0,
+            owners: owners.as_chunks_mut().0,
+            owner: owner.unwrap_or(NOTHING),
         }
     }
-}
 
-/// A linear function of the sample that is negative outside an edge.
-struct Edge {
-    across: i64,
-    down: i64,
-    at_origin: i64,
-}
-
-impl Edge {
+    /// Tests every sample of the bounding box against the edges.
     #[inline(always)]
-    fn new(from: Vertex, to: Vertex) -> Self {
-        let (across, down) = (i64::from(from.y) - i64::from(to.y), i64::from(to.x) - i64::from(from.x));
-        // The top-left rule: a sample on any other edge belongs to the neighbour.
-        let owns_border = (across > 0) | ((across == 0) & (down > 0));
-        let at_origin = -across * i64::from(from.x) - down * i64::from(from.y) - i64::from(!owns_border);
-        Self { across: across * i64::from(SUBSAMPLES), down: down * i64::from(SUBSAMPLES), at_origin }
+    fn fill_small<S: Simd>(&mut self, simd: S, scan: &Scan, owner: Option<u32>) -> bool {
+        let (top, stride) = (self.row_start(scan.rows.start), self.stride / LANES);
+        let (mut target, [a, b, c]) = (self.target(owner), &scan.edges);
+        let (lanes, rise, mut won): (i32x16<S>, _, _) = (ramp(simd).to_int(), ramp(simd) * scan.slope[0] as f32, false);
+        for x in starts(scan.columns.start / LANES * LANES..scan.columns.end) {
+            let mut first = lanes * a.across as i32 + a.at(x, scan.rows.start) as i32;
+            let mut second = lanes * b.across as i32 + b.at(x, scan.rows.start) as i32;
+            let mut third = lanes * c.across as i32 + c.at(x, scan.rows.start) as i32;
+            let mut block = (top + x) / LANES;
+            for y in scan.rows.clone() {
+                won |= target.fill(block, rise + scan.nearness(x, y), (first | second | third).simd_ge(0));
+                (first, second, third) = (first + a.down as i32, second + b.down as i32, third + c.down as i32);
+                block = block.wrapping_add(stride);
+            }
+        }
+        won
     }
 
+    /// Finds where each row enters and leaves the triangle.
     #[inline(always)]
-    fn at(&self, x: usize, y: usize) -> i64 {
-        self.at_origin + self.across * x as i64 + self.down * y as i64
+    fn fill_spans<S: Simd>(&mut self, simd: S, scan: &Scan, owner: Option<u32>, test: Test<'_>) -> bool {
+        let (top, stride, lanes) = (self.rows.start, self.stride, ramp(simd));
+        let (mut target, rise, mut won) = (self.target(owner), lanes * scan.slope[0] as f32, false);
+        for y in scan.rows.clone() {
+            let (span, row) = (scan.covered(y), (y - top) * stride);
+            let (first, end) = (span.start as i32 as f32, span.end as i32 as f32);
+            for x in starts(span.start / LANES * LANES..span.end) {
+                let (columns, here, start) = (lanes + x as i32 as f32, rise + scan.nearness(x, y), row.wrapping_add(x));
+                let mut covered = columns.simd_ge(first) & columns.simd_lt(end);
+                match test {
+                    Test::None => {}
+                    Test::Behind(previous) => {
+                        covered &= here.simd_lt(Lanes { simd, start }.get(previous.nearness.onward(0)))
+                    }
+                    Test::Solid(facet, interpolator) => {
+                        let [second, third, _, inverse] = interpolator.along_row(simd, x, y);
+                        let nearer =
+                            covered & here.simd_gt(Wide::load_array_ref(simd, &target.nearness[start / LANES]));
+                        let solid = each_lane(nearer.to_bitmask()).filter(|&lane| {
+                            facet.is_solid(interpolator.footprint(Vec2::new(second[lane], third[lane]), inverse[lane]))
+                        });
+                        covered = Mask::from_bitmask(simd, solid.fold(0, |lanes, lane| lanes | 1 << lane));
+                    }
+                }
+                won |= target.fill(start / LANES, here, covered);
+            }
+        }
+        won
     }
 }
 
-/// A triangle, ready to be walked.
-struct Scan {
-    edges: [Edge; 3],
-    columns: Range<usize>,
-    rows: Rows,
-    is_small: bool,
-    /// Nearness at the first sample of the frame, and its change across and down.
-    at_origin: f64,
-    slope: [f64; 2],
+/// A tile's samples in blocks, as one triangle writes them.
+struct Target<'a> {
+    nearness: &'a mut [[f32; LANES]],
+    /// Empty where only nearness is kept.
+    owners: &'a mut [[u32; LANES]],
     owner: u32,
 }
 
-impl Scan {
+impl Target<'_> {
+    /// Writes the samples that are `covered`, unless something nearer is there. Whether it now owns any.
     #[inline(always)]
-    fn new(triangle: &Triangle, width: usize, rows: &Rows, owner: u32) -> Self {
-        let [a, b, c] = triangle.corners;
-        let edges = [Edge::new(b, c), Edge::new(c, a), Edge::new(a, b)];
-        let per_area = 1.0 / triangle.area() as f64;
-        let rise = |corner: Vertex| (f64::from(corner.nearness) - f64::from(a.nearness)) * per_area;
-        let across = edges[1].across as f64 * rise(b) + edges[2].across as f64 * rise(c);
-        let down = edges[1].down as f64 * rise(b) + edges[2].down as f64 * rise(c);
-        let extent = |p: i32, q: i32, r: i32| p.max(q).max(r) - p.min(q).min(r);
-        Self {
-            edges,
-            columns: triangle.columns(width),
-            rows: triangle.rows(rows),
-            is_small: extent(a.x, b.x, c.x).max(extent(a.y, b.y, c.y)) <= SMALL_EXTENT,
-            at_origin: f64::from(a.nearness)
-                - (across * f64::from(a.x) + down * f64::from(a.y)) / f64::from(SUBSAMPLES),
-            slope: [across, down],
-            owner,
-        }
+    fn fill<S: Simd>(&mut self, block: usize, here: Wide<S>, covered: Mask<S>) -> bool {
+        let nearness = &mut self.nearness[block];
+        let before = Wide::load_array_ref(here.simd, nearness);
+        let wins = covered & here.simd_gt(before);
+        wins.select(here, before).store_array(nearness);
+        let Some(owners) = self.owners.get_mut(block) else { return false };
+        wins.select(u32x16::splat(here.simd, self.owner), u32x16::load_array_ref(here.simd, owners))
+            .store_array(owners);
+        wins.any_true()
     }
+}
 
-    #[inline(always)]
-    fn nearness(&self, x: usize, y: usize) -> f32 {
-        (self.at_origin + self.slope[0] * f64::from(x as i32) + self.slope[1] * f64::from(y as i32)) as f32
-    }
-
-    /// The samples of row `y` that lie inside all three edges.
-    #[inline(always)]
-    fn covered(&self, y: usize) -> Range<usize> {
-        let (mut first, mut end) = (self.columns.start as i64, self.columns.end as i64);
-        for edge in &self.edges {
-            let value = edge.at(0, y);
-            match edge.across {
-                1.. => first = first.max(-value.div_euclid(edge.across)),
-                ..0 => end = end.min(value.div_euclid(-edge.across) + 1),
-                0 if value < 0 => end = 0,
-                0 => {}
-            }
-        }
-        first as usize..end.max(0) as usize
-    }
+/// What else a sample must be, besides covered and nearest.
+#[derive(Clone, Copy)]
+enum Test<'a> {
+    None,
+    Behind(&'a Tile),
+    Solid(&'a Facet<'a>, &'a Interpolator),
 }
