@@ -12,7 +12,10 @@ use glam::{Mat3, Mat4};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashSet};
 use std::io::Cursor;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+/// Well above what DWA makes of a blank image.
+const MOST_COMPRESSION: usize = 1 << 18;
 
 pub(super) fn is_exr(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x76, 0x2F, 0x31, 0x01])
@@ -141,7 +144,12 @@ fn convert(stored: &[u8], kind: SampleType, row: &mut [f32]) {
         row.iter_mut().zip(stored.as_chunks().0).for_each(|(sample, &bytes)| *sample = finite(value(bytes)));
     }
     match kind {
-        SampleType::F16 => each(stored, row, |bytes| f16::from_ne_bytes(bytes).to_f32_const()),
+        SampleType::F16 => {
+            static HALVES: LazyLock<Vec<f32>> =
+                LazyLock::new(|| (0..=u16::MAX).map(|bits| f16::from_bits(bits).to_f32()).collect());
+            let halves = &HALVES[..=usize::from(u16::MAX)];
+            each(stored, row, |bytes| halves[usize::from(u16::from_ne_bytes(bytes))]);
+        }
         SampleType::F32 => each(stored, row, f32::from_ne_bytes),
         SampleType::U32 => each(stored, row, |bytes| u32::from_ne_bytes(bytes) as f32),
     }
@@ -169,6 +177,10 @@ fn check_part(header: &Header, name: &str, file_bytes: usize) -> Result<()> {
     }
     check_size(name, display_size(header))?;
     check_claim(name, Size::new(header.layer_size.0, header.layer_size.1), file_bytes)?;
+    let claimed = header.layer_size.area().saturating_mul(header.channels.bytes_per_pixel);
+    if claimed / MOST_COMPRESSION > file_bytes {
+        return damaged(name, format!("it claims {claimed} bytes of pixels, but holds only {file_bytes}")).into();
+    }
     // Each chunk has an entry of eight bytes in the table.
     if header.chunk_count > file_bytes / 8 {
         return damaged(name, "the EXR ends too early").into();

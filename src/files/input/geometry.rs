@@ -130,7 +130,10 @@ impl PassFile {
     pub(super) fn facing(&self, _: Pass) -> Result<Planes> {
         let (normals, views) = (self.pass(Pass::Normal)?, self.pass(Pass::View)?);
         let (normal, view) = (vectors(&normals), vectors(&views));
-        Ok(compute(self.size(), |index| [normal(index).normalize_or_zero().dot(view(index)).abs().min(1.0)]))
+        // A filtered normal is short at an edge. It is lengthened only so far, so that it fades into the background.
+        Ok(compute(self.size(), |index| {
+            [(normal(index).dot(view(index)).abs() / normal(index).length().max(0.5)).min(1.0)]
+        }))
     }
 
     pub(super) fn normals_from_position(&self, _: Pass) -> Result<Planes> {

@@ -73,7 +73,11 @@ impl PassFile {
         let (normals, lights) = (self.pass(Pass::Normal)?, self.pass(Pass::Diffuse)?);
         let (normal, light) = (vectors(&normals), vectors(&lights));
         Ok(compute(self.size(), |index| {
-            let Some(normal) = normal(index).try_normalize() else { return [1.0] };
+            let length = normal(index).length();
+            if length < 0.5 {
+                return [1.0];
+            }
+            let normal = normal(index) / length;
             let arrived = (luminance(light(index).into()) - fit.ambient) / fit.strength;
             // The fit is one distant light, so only a large shortfall is a shadow. At a grazing angle the
             // share is mostly noise, and the floor under it gives a clean terminator.
@@ -82,7 +86,7 @@ impl PassFile {
         }))
     }
 
-    /// The lit layer over the albedo. Where the albedo is black, the light of the other channels or n·l serves.
+    /// The lit layer over the albedo. Where the albedo is black, the light of the other channels serves.
     pub(super) fn divided_light(&self, _: Pass) -> Result<Planes> {
         let role = self.lit_layer().expect("the recipe found it");
         let (lit, albedos) = (self.color(role)?, self.pass(Pass::Albedo)?);

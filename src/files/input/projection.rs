@@ -86,6 +86,13 @@ impl Projection {
         Mat3::from_cols(self.right, self.up, -self.forward)
     }
 
+    /// Like [`Projection::rotation`], for a camera turned to look along the ray of one pixel.
+    pub(super) fn ray_rotation(&self, index: usize) -> Mat3 {
+        let to_eye = self.to_eye(index);
+        let right = self.up.cross(to_eye).normalize_or(self.right);
+        Mat3::from_cols(right, to_eye.cross(right), to_eye)
+    }
+
     /// From the view axis to a pixel, at depth 1.
     fn offset(&self, index: usize) -> Vec3 {
         let offset = (on_screen(self.size, index) - self.shift) * self.half;

@@ -18,6 +18,7 @@ const FARTHEST: f32 = 1e9;
 const NEAREST_REMAPPED: f32 = 2.0;
 /// The id of surfaces that the file numbers 0 like its background: one more than Blender's largest index.
 const UNNUMBERED: f32 = 32768.0;
+const SHORTEST_INEXACT_NORMAL: f32 = 0.08;
 const LARGEST_EXACT_ID: f32 = 16_777_216.0;
 
 impl PassFile {
@@ -37,13 +38,7 @@ impl PassFile {
             }
             Pass::Depth => self.stored_depth(),
             Pass::Normal => self.stored_normals(),
-            Pass::Position | Pass::Rest | Pass::View => {
-                let (vector, turn) = (vectors(&planes), self.to_y_up());
-                let is_background = |vector: Vec3| vector.abs().max_element() >= FARTHEST;
-                Ok(compute(self.size(), |index| {
-                    if is_background(vector(index)) { [0.0; 3] } else { turn(vector(index)).into() }
-                }))
-            }
+            Pass::Position | Pass::Rest | Pass::View => self.stored_vectors(pass),
             Pass::Id | Pass::Material => self.stored_ids(pass),
             Pass::Shadow | Pass::Ao => self.stored_shade(pass),
             Pass::Motion => Ok(self.stored_motion(&planes)),
@@ -129,8 +124,14 @@ impl PassFile {
         let decode = || {
             let (planes, encoding) = (self.raw(Pass::Depth)?, self.depth_encoding());
             let values = planes[0].samples();
+            let coverage = self.beauty_alpha().filter(|alpha| is_filtered(&planes[0], alpha));
             Ok(compute(self.size(), |index| {
-                let distance = match (encoding, values[index]) {
+                let value = match coverage.as_ref().map(|alpha| alpha.samples()[index]) {
+                    Some(..0.5) => 0.0,
+                    Some(alpha) => values[index] / alpha,
+                    None => values[index],
+                };
+                let distance = match (encoding, value) {
                     (DepthEncoding::Linear | DepthEncoding::Radial, value) => value,
                     (DepthEncoding::Inverse, value) => 1.0 / value,
                     (DepthEncoding::NearWhite, value) if value > 0.0 => NEAREST_REMAPPED + 1.0 - value.min(1.0),
@@ -180,17 +181,42 @@ impl PassFile {
     }
 
     fn stored_normals(&self) -> Result<Planes> {
-        let planes = self.raw(Pass::Normal)?;
+        let (pick, planes) = (&self.naming.roles[&Pass::Normal.into()], self.raw(Pass::Normal)?);
         let (stored, turn) = (vectors(&planes), self.to_y_up());
-        let is_packed = self.pick(Pass::Normal).is_some_and(|pick| matches!(pick.storage, Storage::Levels(_)));
-        let camera = (self.normal_space() == NormalSpace::Camera).then(|| self.projection().rotation());
+        let is_packed = matches!(pick.storage, Storage::Levels(_));
+        let is_lossy =
+            self.stack.exr_of(pick).is_some_and(|exr| exr.parts()[pick.channels[0].part].compression.may_loose_data());
+        let shortest = if is_packed || is_lossy { SHORTEST_INEXACT_NORMAL } else { 0.0 };
+        let camera = (self.normal_space() == NormalSpace::Camera).then(|| self.projection());
+        let follows_rays = self.naming.renderer == Renderer::VRay && self.options.normals.is_none();
         Ok(compute(self.size(), |index| {
             let normal = if is_packed { stored(index) * 2.0 - 1.0 } else { stored(index) };
-            // An image's background is black or grey, which is no direction.
-            if normal.length_squared() > 2.25 || is_packed && normal.length_squared() < 0.01 {
+            // An image's background is black or grey, and lossy compression leaves ripples on it.
+            if !(shortest..1.5).contains(&normal.length()) {
                 return [0.0; 3];
             }
-            camera.map_or_else(|| turn(normal), |rotation| rotation * normal).into()
+            match camera {
+                // V-Ray has Z back along each pixel's ray and X to the left, and does not turn back faces.
+                Some(camera) if follows_rays => {
+                    camera.ray_rotation(index) * (normal * Vec3::new(-1.0, 1.0, 1.0) * normal.z.signum())
+                }
+                Some(camera) => camera.rotation() * normal,
+                None => turn(normal),
+            }
+            .into()
+        }))
+    }
+
+    fn stored_vectors(&self, pass: Pass) -> Result<Planes> {
+        let (planes, background) = (self.raw(pass)?, self.background()?.filter(|_| pass != Pass::View));
+        let (vector, turn) = (vectors(&planes), self.to_y_up());
+        Ok(compute(self.size(), |index| {
+            let is_background = background.as_ref().is_some_and(|is_background| is_background(index));
+            if is_background || vector(index).abs().max_element() >= FARTHEST {
+                [0.0; 3]
+            } else {
+                turn(vector(index)).into()
+            }
         }))
     }
 
@@ -258,4 +284,15 @@ impl PassFile {
         let (x, y) = (planes[first].samples(), planes[first + 1].samples());
         compute(self.size(), |index| [x[index] * signs[0], y[index] * signs[1]])
     }
+}
+
+/// Whether depth was averaged with a background of 0 at silhouettes, which would put a near rim around
+/// everything. Then a partly covered pixel is closer to its covered neighbour once divided by alpha.
+fn is_filtered(depth: &Plane, alpha: &Plane) -> bool {
+    let pairs = depth.samples().windows(2).zip(alpha.samples().windows(2));
+    let edges = pairs.filter(|(_, alpha)| alpha[0] > 0.99 && (0.1..0.8).contains(&alpha[1]));
+    let votes: Vec<bool> = edges
+        .map(|(depth, alpha)| (depth[1] / alpha[1] - depth[0]).abs() < 0.5 * (depth[1] - depth[0]).abs())
+        .collect();
+    2 * votes.iter().filter(|&&is_closer| is_closer).count() > votes.len()
 }
