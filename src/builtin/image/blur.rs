@@ -1,8 +1,8 @@
-use super::filtered;
+use super::filtered_picture;
 use crate::diagnostic::Result;
 use crate::filter::Blur;
 use crate::graph::{Builtin, Call, Value};
-use crate::tape::{Axis, Wire};
+use crate::tape::Axis;
 
 pub static NODE: Builtin = Builtin::new(
     "Blur",
@@ -33,13 +33,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
             })
             .into());
     }
-    let mut varying: Vec<Wire> =
-        image.wires().iter().copied().filter(|&wire| call.program.as_constant(wire).is_none()).collect();
-    varying.dedup();
-    let blurred = filtered(call, "Blur", Blur { sigma }, &varying, varying.len());
-    Ok(call
-        .by_wire(image, |_, wire| varying.iter().position(|&own| own == wire).map_or(wire, |index| blurred[index]))
-        .into())
+    Ok(filtered_picture(call, "Blur", Blur { sigma }, &[], image).into())
 }
 
 fn gaussian(sigma: f32) -> Vec<(isize, f32)> {
