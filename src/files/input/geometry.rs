@@ -124,7 +124,7 @@ impl PassFile {
 
     pub(super) fn view_vectors(&self, _: Pass) -> Result<Planes> {
         let projection = self.projection();
-        Ok(compute(self.size(), |index| projection.to_eye(index).into()))
+        Ok(compute(self.size(), |index| projection.toward_eye(index).into()))
     }
 
     pub(super) fn facing(&self, _: Pass) -> Result<Planes> {
@@ -143,7 +143,7 @@ impl PassFile {
             if !is_surface(index) {
                 return [0.0; 3];
             }
-            let to_eye = projection.to_eye(index);
+            let to_eye = projection.toward_eye(index);
             let normal = surface.tangents(index).and_then(|[across, down]| {
                 surface.step(down).normalize_or_zero().cross(surface.step(across).normalize_or_zero()).try_normalize()
             });

@@ -89,7 +89,7 @@ fn png_gamma(bytes: &[u8]) -> Option<ColorSpace> {
 fn jpeg_is_whole(bytes: &[u8]) -> bool {
     const START_OF_SCAN: u8 = 0xDA;
     let mut rest = &bytes[2..];
-    while let [0xFF, marker @ ..0xFF, high, low, ..] = *rest
+    while let [0xFF, marker @ 0..=0xFE, high, low, ..] = *rest
         && marker != START_OF_SCAN
     {
         rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default();

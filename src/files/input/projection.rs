@@ -88,7 +88,7 @@ impl Projection {
 
     /// Like [`Projection::rotation`], for a camera turned to look along the ray of one pixel.
     pub(super) fn ray_rotation(&self, index: usize) -> Mat3 {
-        let to_eye = self.to_eye(index);
+        let to_eye = self.toward_eye(index);
         let right = self.up.cross(to_eye).normalize_or(self.right);
         Mat3::from_cols(right, to_eye.cross(right), to_eye)
     }
@@ -103,7 +103,7 @@ impl Projection {
         self.position + self.forward * depth + self.offset(index) * if self.is_orthographic { 1.0 } else { depth }
     }
 
-    pub(super) fn to_eye(&self, index: usize) -> Vec3 {
+    pub(super) fn toward_eye(&self, index: usize) -> Vec3 {
         if self.is_orthographic { -self.forward } else { -(self.forward + self.offset(index)).normalize_or_zero() }
     }
 
@@ -112,6 +112,6 @@ impl Projection {
     }
 
     pub(super) fn depth_of_distance(&self, index: usize, distance: f32) -> f32 {
-        distance * -self.to_eye(index).dot(self.forward)
+        distance * -self.toward_eye(index).dot(self.forward)
     }
 }

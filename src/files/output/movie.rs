@@ -17,7 +17,7 @@ pub struct Movie {
 }
 
 enum Encoder {
-    Gif(Gif),
+    Gif(Box<Gif>),
     Mp4(Ffmpeg),
 }
 
@@ -36,7 +36,7 @@ impl Movie {
         }
         let (draft, file) = Draft::create(path)?;
         let encoder = match format {
-            Format::Gif => Encoder::Gif(Gif::new(&draft, file, size, fps)?),
+            Format::Gif => Encoder::Gif(Box::new(Gif::new(&draft, file, size, fps)?)),
             _ => Encoder::Mp4(Ffmpeg::start("ffmpeg", &draft, size, fps)?),
         };
         Ok(Movie { draft, encoder, size, is_empty: true })
