@@ -4,7 +4,6 @@ use super::{EDGE_SLACK, Tracer, Triangle};
 use crate::raster::facet::{Facet, Footprint};
 use crate::raster::wide::*;
 use glam::{Vec2, Vec3};
-use obvhs::aabb::Aabb;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
@@ -23,8 +22,14 @@ pub struct Packet<S: Simd> {
 
 impl<S: Simd> Packet<S> {
     #[inline(always)]
-    fn touches(&self, bounds: &Aabb, inverse: Wide3<S>) -> bool {
-        let (low, high) = (self.origin - Vec3::from(bounds.min), self.origin - Vec3::from(bounds.max));
+    fn inverse(&self) -> Wide3<S> {
+        let Wide3 { x, y, z } = self.direction;
+        Wide3 { x: negative_inverse(x), y: negative_inverse(y), z: negative_inverse(z) }
+    }
+
+    /// Whether any ray passes through a box, given the steps to the origins from its `low` and `high` corners.
+    #[inline(always)]
+    fn touches(&self, low: Wide3<S>, high: Wide3<S>, inverse: Wide3<S>) -> bool {
         let (mut enters, mut leaves) = (Wide::splat(self.reach.simd, f32::MIN_POSITIVE), self.reach);
         for (low, high, inverse) in [(low.x, high.x, inverse.x), (low.y, high.y, inverse.y), (low.z, high.z, inverse.z)]
         {
@@ -42,16 +47,31 @@ fn negative_inverse<S: Simd>(value: Wide<S>) -> Wide<S> {
 }
 
 impl Tracer {
-    /// What is left of each ray's reach.
+    /// Lets `meet` shorten the rays at each triangle that may lie in the cones about them, whose half angles
+    /// have the tangent `spread`. Gives what is left of their reach.
     #[inline(always)]
-    pub(super) fn trace<S: Simd>(&self, mut packet: Packet<S>, sought: Sought, stack: &mut Vec<u32>) -> Wide<S> {
-        let Wide3 { x, y, z } = packet.direction;
-        let inverse = Wide3 { x: negative_inverse(x), y: negative_inverse(y), z: negative_inverse(z) };
+    fn walk<S: Simd>(
+        &self,
+        mut packet: Packet<S>,
+        spread: Option<f32>,
+        stack: &mut Vec<u32>,
+        meet: impl Fn(&Packet<S>, &Triangle) -> Wide<S>,
+    ) -> Wide<S> {
+        let inverse = packet.inverse();
         stack.clear();
         stack.extend((!self.tree.nodes.is_empty()).then_some(0));
         while let Some(index) = stack.pop() {
             let node = &self.tree.nodes[index as usize];
-            if !packet.touches(node.aabb(), inverse) {
+            let (mut low, mut high) =
+                (packet.origin - Vec3::from(node.aabb().min), packet.origin - Vec3::from(node.aabb().max));
+            if let Some(spread) = spread {
+                let Wide3 { x, y, z } = packet.direction;
+                let farthest =
+                    -(at_most(low.x * x, high.x * x) + at_most(low.y * y, high.y * y) + at_most(low.z * z, high.z * z));
+                let padding = Wide3::along(Vec3::splat(spread), at_least(farthest, 0.0));
+                (low, high) = (low + padding, high - padding);
+            }
+            if !packet.touches(low, high, inverse) {
                 continue;
             }
             if !node.is_leaf() {
@@ -60,17 +80,67 @@ impl Tracer {
                 continue;
             }
             for triangle in &self.triangles[node.first_index as usize..][..node.prim_count as usize] {
-                if triangle.casts_shadow || (sought == Sought::NearestOccluder && triangle.is_backdrop) {
-                    let (hits, distance) = self.intersect_packet(&packet, triangle);
-                    let left = if sought == Sought::AnyCaster { Wide::splat(x.simd, 0.0) } else { distance };
-                    packet.reach = hits.select(left, packet.reach);
-                }
+                packet.reach = meet(&packet, triangle);
             }
             if packet.reach.simd_gt(0.0).all_false() {
                 break;
             }
         }
         packet.reach
+    }
+
+    /// What is left of each ray's reach.
+    #[inline(always)]
+    pub(super) fn trace<S: Simd>(&self, packet: Packet<S>, sought: Sought, stack: &mut Vec<u32>) -> Wide<S> {
+        self.walk(
+            packet,
+            None,
+            stack,
+            #[inline(always)]
+            |packet, triangle| {
+                if !(triangle.casts_shadow || (sought == Sought::NearestOccluder && triangle.is_backdrop)) {
+                    return packet.reach;
+                }
+                let (hits, distance) = self.intersect_packet(packet, triangle);
+                if sought == Sought::AnyCaster {
+                    only(!hits, packet.reach)
+                } else {
+                    hits.select(distance, packet.reach)
+                }
+            },
+        )
+    }
+
+    /// The rays whose cones surely hold no caster over the horizon of `normal`.
+    #[inline(always)]
+    pub(super) fn clear_cones<S: Simd>(
+        &self,
+        packet: Packet<S>,
+        spread: f32,
+        normal: Wide3<S>,
+        stack: &mut Vec<u32>,
+    ) -> Mask<S> {
+        let left = self.walk(
+            packet,
+            Some(spread),
+            stack,
+            #[inline(always)]
+            |packet, triangle| {
+                if !triangle.casts_shadow {
+                    return packet.reach;
+                }
+                let ([first, second], a) = (triangle.edges, (packet.origin - triangle.corner) * -1.0);
+                let (b, c) = (a + first, a + second);
+                let mut misses = a.dot(normal).simd_lt(0.0) & b.dot(normal).simd_lt(0.0) & c.dot(normal).simd_lt(0.0);
+                // Each edge spans a plane with the origin, and a cone wholly outside one of them misses.
+                let side = Wide::splat(a.x.simd, 1.0).copysign(a.dot(first.cross(second)));
+                for inward in [a.cross(first), b.cross(second - first), c.cross(-second)] {
+                    misses |= (inward.dot(packet.direction) * side + inward.dot(inward).sqrt() * spread).simd_lt(0.0);
+                }
+                only(misses, packet.reach)
+            },
+        );
+        left.simd_gt(0.0)
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 const PACKETS: usize = 8;
 static PATTERN: LazyLock<Pattern<PACKETS>> = LazyLock::new(|| spiral(|packet, lane| packet * LANES + lane));
-/// These are tried first: the centre, and the eight outermost, which ring the disc.
+/// Where these are all blocked, so is the whole light: the centre, and the eight outermost, which ring the disc.
 const SCOUTS: [usize; 9] = [0, 120, 121, 122, 123, 124, 125, 126, 127];
 
 impl Tracer {
@@ -35,31 +35,32 @@ impl Tracer {
         let offset = origin - light.position;
         let distance =
             if light.kind == LightKind::Directional { Wide::splat(simd, 1e30) } else { offset.dot(offset).sqrt() };
-        let (toward, reach) = (at.toward_light, only(at.asked, distance));
+        let (toward, mut reach) = (at.toward_light, only(at.asked, distance));
         let across = disc_axis(toward) * spread;
         let up = toward.cross(across);
-        let mut seen = Wide::splat(simd, 0.0);
-        let scouts = &SCOUTS[..if spread == 0.0 { 1 } else { SCOUTS.len() }];
-        for scout in scouts {
+        let mut is_clear = Mask::splat(simd, false);
+        if spread > 0.0 {
+            is_clear = self.clear_cones(Packet { origin, direction: toward, reach }, spread, at.normal, stack);
+        }
+        let mut sees_some = is_clear;
+        for scout in &SCOUTS[..if spread == 0.0 { 1 } else { SCOUTS.len() }] {
+            reach = only(!sees_some, reach);
             let [x, y] = pattern[scout / LANES].each_ref().map(|axis| axis[scout % LANES]);
             let direction = over_horizon(toward + across * x + up * y, at.normal);
-            let left = self.trace(Packet { origin, direction, reach }, Sought::AnyCaster, stack);
-            seen += only(left.simd_gt(0.0), Wide::splat(simd, 1.0));
+            sees_some |= self.trace(Packet { origin, direction, reach }, Sought::AnyCaster, stack).simd_gt(0.0);
+            if (at.asked & !sees_some).all_false() {
+                break;
+            }
         }
-        let mut shares = (seen / scouts.len() as f32).to_array();
-        // What is thin enough to pass between one sample's scouts does not pass those of its neighbours too.
-        let mut partial = (seen.simd_gt(0.0) & seen.simd_lt(scouts.len() as f32)).to_bitmask();
-        if at.are_neighbors {
-            partial = (partial | partial << 1 | partial >> 1 | partial << 2 | partial >> 2) & at.asked.to_bitmask();
-        }
-        for lane in each_lane(partial) {
+        let mut shares = only(sees_some, Wide::splat(simd, 1.0)).to_array();
+        for lane in each_lane(if spread == 0.0 { 0 } else { (sees_some & !is_clear).to_bitmask() }) {
             let (origin, normal) = (Wide3::splat(simd, origin.lane(lane)), Wide3::splat(simd, at.normal.lane(lane)));
             let mut seen = 0;
             for [x, y] in pattern {
                 let aside = Wide3::along(across.lane(lane), Wide::load_array(simd, *x))
                     + Wide3::along(up.lane(lane), Wide::load_array(simd, *y));
                 let direction = over_horizon(aside + toward.lane(lane), normal);
-                let packet = Packet { origin, direction, reach: Wide::splat(simd, reach[lane]) };
+                let packet = Packet { origin, direction, reach: Wide::splat(simd, distance[lane]) };
                 seen += self.trace(packet, Sought::AnyCaster, stack).simd_gt(0.0).to_bitmask().count_ones();
             }
             shares[lane] = seen as f32 / (PACKETS * LANES) as f32;

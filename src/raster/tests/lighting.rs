@@ -125,6 +125,20 @@ fn a_penumbra_is_the_share_of_the_lights_disc_that_an_edge_leaves() {
 }
 
 #[test]
+fn a_thin_rod_dims_a_wide_traced_light_all_across_its_penumbra() {
+    let rod = quad(Vec3::Y, Vec3::X * 0.01, Vec3::Z);
+    let lights = vec![Light { softness: libm::atanf(0.1), ..sun(Vec3::Y, ShadowKind::Traced) }];
+    let shot = Shot { lights, ..shot(from_above(4.0), [level(Vec3::ZERO, 50.0), rod]) };
+    staged(&shot, &[Wanted::Pass(Pass::Shadow)], |stage| {
+        for across in (-16..=16).map(|step| step as f32 / 20.0) {
+            // The rod covers a strip of the unit disc that is 0.2 wide.
+            let expected = 1.0 - 0.2 * 2.0 * (1.0 - across * across).sqrt() / PI;
+            assert_near(light_shadow(&stage, 0, Vec3::X * across * 0.1, Vec3::Y), expected, 0.035);
+        }
+    });
+}
+
+#[test]
 fn a_part_that_casts_no_shadow_lets_light_through() {
     for (kind, casts) in KINDS.into_iter().flat_map(|kind| [(kind, true), (kind, false)]) {
         let mut shot = Shot { lights: vec![sun(Vec3::Y, kind)], ..shot(front_view(), [sphere(Vec3::Y, 0.5, 16)]) };

@@ -78,6 +78,12 @@ fn a_right_angled_prism_reflects_totally_only_beyond_the_critical_angle() {
 }
 
 #[test]
+fn only_what_lies_within_the_distance_occludes() {
+    let (_, tracer) = over_floor([upright(Vec3::ZERO, 1.0)]);
+    assert_eq!([1.9, 2.1].map(|distance| tracer.occluded(Vec3::Z * 2.0, Vec3::NEG_Z, distance)), [false, true]);
+}
+
+#[test]
 fn what_lies_inside_a_body_ends_the_path() {
     let shot = shot(front_view(), [sphere(Vec3::ZERO, 1.0, 64), upright(Vec3::ZERO, 0.5)]);
     let tracer = Tracer::build(&shot.geometry);
