@@ -1,3 +1,4 @@
+use super::set::Role;
 use super::{Origin, Passes, warn_of_no_match};
 use crate::buffer::{ContentHash, NamePattern, Pass};
 use crate::diagnostic::{Diagnostic, Result};
@@ -8,10 +9,11 @@ use crate::tape::{Op, SpanFunction};
 
 pub static NODE: Builtin = Builtin::new(
     "Matte",
-    "1 on the objects or materials of these names, else 0; with both, where both match. A file needs Cryptomatte layers.",
+    "1 on the objects or materials of these names, else 0; with several inputs, where all match. A file needs Cryptomatte layers.",
     r#"{
         "objects": Text(optional: true, doc: "Names with `*` and `?`, separated by commas."),
         "materials": Text(optional: true, doc: "The same for materials."),
+        "role": Choice(optional: true, options: [Subject, Backdrop], doc: "The scene's floors and other `backdrop` objects, or the rest. All of a file is subject."),
     }"#,
     r#"Matte(objects: "jug, bowl")"#,
     lower,
@@ -21,7 +23,8 @@ pub static NODE: Builtin = Builtin::new(
 const MOST_COMPARED: usize = 12;
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (passes, mut matte) = (call.object::<Passes>("pass")?, None);
+    let passes = call.object::<Passes>("pass")?;
+    let mut matte = call.choice("role", &Role::NAMES)?.map(|role| role_matte(call, &passes, role)).transpose()?;
     for (input, of) in [("objects", MatteOf::Object), ("materials", MatteOf::Material)] {
         let Some(pattern) = call.pattern(input)? else { continue };
         let own = match &passes.origin {
@@ -53,6 +56,21 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     matte.map_or_else(|| passes.pass(call, Pass::Alpha), Ok).map(Value::Num)
 }
 
+fn role_matte(call: &mut Call<'_, '_>, passes: &Passes, role: Role) -> Result<Num> {
+    let Some(set) = passes.set() else {
+        return if role == Role::Subject { passes.pass(call, Pass::Alpha) } else { Ok(call.number(0.0)) };
+    };
+    // Backdrops are few, so the subject is found as all that is not one.
+    let is_backdrop = Role::Backdrop.test(&set.whole);
+    let ids = set.shot().geometry.parts.iter().filter(|part| is_backdrop(part)).map(|part| part.id).collect();
+    let id = passes.pass(call, Pass::Id)?;
+    let backdrop = is_among(call, id, ids);
+    match role {
+        Role::Subject => call.formula("(id != 0) - backdrop", &[("id", id), ("backdrop", backdrop)]),
+        Role::Backdrop => Ok(backdrop),
+    }
+}
+
 fn matching_ids(
     call: &mut Call<'_, '_>,
     input: &str,
@@ -69,16 +87,16 @@ fn matching_ids(
             .map(|(material, id)| (&*material.name, id, pattern.matches(&material.name)))
             .collect(),
     };
-    let mut ids: Vec<u32> = named.iter().filter_map(|&(_, id, matches)| matches.then_some(id)).collect();
+    let ids: Vec<u32> = named.iter().filter_map(|&(_, id, matches)| matches.then_some(id)).collect();
     if ids.is_empty() {
         warn_of_no_match(call, input, pattern, named.iter().map(|named| named.0));
     }
-    ids.sort_unstable();
-    ids.dedup();
     ids
 }
 
-fn is_among(call: &mut Call<'_, '_>, id: Num, ids: Vec<u32>) -> Num {
+fn is_among(call: &mut Call<'_, '_>, id: Num, mut ids: Vec<u32>) -> Num {
+    ids.sort_unstable();
+    ids.dedup();
     if ids.len() > MOST_COMPARED {
         let needs = Needs { key: ContentHash::of(&ids), ignores_canvas: true, ..Needs::default() };
         return Num::new(&call.apply("Matte", needs, id.wires(), 1, move |_| Ok(Among(ids.clone()))));

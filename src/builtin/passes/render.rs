@@ -1,3 +1,4 @@
+use super::set::Role;
 use super::{Passes, Selection, Set};
 use crate::buffer::NamePattern;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
@@ -14,6 +15,7 @@ pub static NODE: Builtin = Builtin::new(
         "clip": Text(optional: true, doc: "An animation clip's name."),
         "only": Text(optional: true, doc: "The objects to keep: names with `*` and `?`, separated by commas."),
         "except": Text(optional: true, doc: "The objects to leave out."),
+        "role": Choice(optional: true, options: [Subject, Backdrop], doc: "Keeps only the scene's floors and other `backdrop` objects, or only the rest."),
         "hidden_shadows": Bool(default: false, doc: "Whether objects that are left out still cast shadows."),
     }"#,
     r#"Render(camera: "front")"#,
@@ -26,6 +28,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         clip: call.text("clip")?,
         only: call.pattern("only")?,
         except: call.pattern("except")?,
+        role: call.choice("role", &Role::NAMES)?,
         hidden_shadows: call.flag("hidden_shadows")?,
     };
     let (named, source) = (call.path("scene")?, &call.request.source);
@@ -41,7 +44,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let set = Set::new(call, location, &selection)?;
     for (input, pattern) in [("only", &selection.only), ("except", &selection.except)] {
         let Some(pattern) = pattern else { continue };
-        let whole = Set::new(call, location, &Selection { only: None, except: None, ..selection.clone() })?;
+        let whole = Set::new(call, location, &Selection { only: None, except: None, role: None, ..selection.clone() })?;
         let parts = &whole.shot().geometry.parts;
         if !parts.iter().any(|part| part.matches(pattern)) {
             warn_of_no_match(call, input, pattern, parts.iter().map(|part| &*part.name));

@@ -6,9 +6,26 @@ use crate::diagnostic::Result;
 use crate::files::{Loaded, Location};
 use crate::graph::{Compiler, Job, Needs, Phase, Product};
 use crate::raster::{Curvature, Shadows, Stage, Tracer, Wanted, render_passes};
-use crate::scene::{Scene, Shot, ShotRequest, load_scene};
+use crate::scene::{Geometry, Part, Scene, Shot, ShotRequest, load_scene};
 use crate::tape::StepId;
 use std::{rc::Rc, sync::Arc};
+
+/// What an object is there for: to be looked at, or to stand under and behind what is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Subject,
+    Backdrop,
+}
+
+impl Role {
+    pub const NAMES: [(&str, Role); 2] = [("Subject", Role::Subject), ("Backdrop", Role::Backdrop)];
+
+    /// A test for the parts of `whole`. Where all of it is backdrop, that is its subject, as it is for cameras.
+    pub fn test(self, whole: &Geometry) -> impl Fn(&Part) -> bool + use<> {
+        let has_subject = whole.parts.iter().any(|part| !part.backdrop);
+        move |part| (has_subject && part.backdrop) == (self == Role::Backdrop)
+    }
+}
 
 /// Which view of a scene, and which of its objects.
 #[derive(Clone, Debug, Default)]
@@ -17,8 +34,24 @@ pub struct Selection {
     pub clip: Option<String>,
     pub only: Option<NamePattern>,
     pub except: Option<NamePattern>,
+    pub role: Option<Role>,
     /// Whether objects that are left out still cast their shadows.
     pub hidden_shadows: bool,
+}
+
+impl Selection {
+    fn of(&self, whole: &Shot) -> Shot {
+        let named = whole.select(self.only.as_ref(), self.except.as_ref());
+        let Some(role) = self.role else { return named };
+        let (all, has_role) = (&named.geometry, role.test(&whole.geometry));
+        let geometry = Geometry {
+            parts: all.parts.iter().filter(|part| has_role(part)).cloned().collect(),
+            materials: all.materials.clone(),
+            hash: all.hash.and_debug(&role),
+            rest_hash: all.rest_hash.and_debug(&role),
+        };
+        Shot { geometry: Arc::new(geometry), ..named }
+    }
 }
 
 #[derive(Clone)]
@@ -26,6 +59,8 @@ pub struct Set {
     pub scene: Loaded<Scene>,
     pub hash: ContentHash,
     shot: Arc<Shot>,
+    /// With the objects that the selection leaves out.
+    pub whole: Arc<Geometry>,
     pub shadows: StepId,
     pub tracer: StepId,
     pub curvature: StepId,
@@ -70,9 +105,9 @@ impl Set {
         let aspect = cx.canvas.size.aspect();
         let request = ShotRequest { frame: cx.frame(), fps: cx.request.fps, aspect, camera, clip };
         let whole = Arc::new(scene.value.shot(&request)?);
-        let shot = Arc::new(whole.select(selection.only.as_ref(), selection.except.as_ref()));
+        let shot = Arc::new(selection.of(&whole));
 
-        let casting = if selection.hidden_shadows { whole } else { shot.clone() };
+        let casting = if selection.hidden_shadows { whole.clone() } else { shot.clone() };
         let shadows = cx.product_step("Shadow maps", scene_needs(Shadows::key(&casting, aspect)), move |job| {
             let shadows = Shadows::build(&casting, aspect, job.cancel);
             let bytes = shadows.bytes();
@@ -94,9 +129,9 @@ impl Set {
             (ShotRequest { frame: request.frame.saturating_add(1), ..request }, scene.value.clone(), selection.clone());
         let next_shot =
             cx.product_step("Next pose", scene_needs(scene.hash.and(shot.hash()).and_debug(&later)), move |_| {
-                Ok(Product::new(posed.shot(&later)?.select(selection.only.as_ref(), selection.except.as_ref()), 0))
+                Ok(Product::new(selection.of(&posed.shot(&later)?), 0))
             });
-        Ok(Rc::new(Set { scene, hash: shot.hash(), shot, shadows, tracer, curvature, next_shot }))
+        Ok(Rc::new(Set { scene, hash: shot.hash(), shot, whole: whole.geometry.clone(), shadows, tracer, curvature, next_shot }))
     }
 
     pub fn shot(&self) -> &Arc<Shot> {
