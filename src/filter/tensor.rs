@@ -22,15 +22,22 @@ const FAINT: f32 = 1e-4;
 /// Keeps the fourth power of a slope finite.
 const STEEPEST: f32 = 1e8;
 
+impl StructureTensor {
+    /// Measuring a slope over three samples is a blur with a variance of a third already.
+    fn grain_blur(&self) -> Blur {
+        Blur { sigma: larger(length(self.detail) * length(self.detail) - 1.0 / 3.0, 0.0).sqrt() }
+    }
+}
+
 impl Filter for StructureTensor {
     fn margin(&self) -> usize {
-        Blur { sigma: self.detail }.margin() + 1 + Blur { sigma: self.sigma }.margin()
+        self.grain_blur().margin() + 1 + Blur { sigma: self.sigma }.margin()
     }
 
     fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
         let window = Blur { sigma: self.sigma };
         let measured = frame.widen(&rows, window.margin());
-        let smooth = Blur { sigma: self.detail }.run(inputs, frame, frame.widen(&measured, 1), cancel);
+        let smooth = self.grain_blur().run(inputs, frame, frame.widen(&measured, 1), cancel);
         let products = planes_by_rows(
             3,
             frame.width,

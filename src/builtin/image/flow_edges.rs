@@ -3,7 +3,8 @@ use super::{filtered, perceptual};
 use crate::buffer::Type;
 use crate::diagnostic::Result;
 use crate::filter::FlowEdges;
-use crate::graph::{Builtin, Call, Value};
+use crate::graph::{Builtin, Call, Num, Value};
+use crate::tape::Axis;
 
 pub static NODE: Builtin = Builtin::new(
     "FlowEdges",
@@ -26,6 +27,13 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let [x, y] = flow(call, image)?;
     let lightness = perceptual(call, image).and_then(|image| call.cast(image, Type::Float))?;
     let darker = filtered(call, "FlowEdges", edges, &[x, y, lightness.get(0)], 1)[0];
-    let arguments = [call.input("low")?, call.input("high")?, darker.into()];
-    call.function("smoothstep", &arguments).map(Value::Num)
+    let mut values = vec![("low", call.input("low")?), ("high", call.input("high")?), ("darker", darker.into())];
+    // The threshold is at least a sample wide, or lines would have steps.
+    let slopes = [Axis::Across, Axis::Down].map(|axis| call.taps(darker, axis, &[(-1, -0.5), (1, 0.5)]));
+    values.push(("slope", Num::new(&slopes)));
+    values.push((
+        "more",
+        call.formula("max(0.75 * length(slope) - 0.5 * abs(high - low), 0) * (high < low ? -1 : 1)", &values)?,
+    ));
+    call.formula("smoothstep(low - more, high + more, darker)", &values).map(Value::Num)
 }

@@ -2,6 +2,7 @@ use super::{filtered, perceptual};
 use crate::buffer::{BACKGROUND_DEPTH, Pass};
 use crate::builtin::passes::{Origin, Passes};
 use crate::diagnostic::Result;
+use crate::files::input;
 use crate::filter::{EdgeWeights, Outline};
 use crate::graph::{Builtin, Call, Num, Object, Value};
 use glam::Vec2;
@@ -17,13 +18,13 @@ pub static NODE: Builtin = Builtin::new(
         "material": Float(default: 0.6, min: 0, max: 100, doc: "The same around each material."),
         "tone": Float(default: 1, min: 0, max: 100, doc: "The same where `image` changes."),
         "taper": Float(default: 24, min: 0, max: 500, doc: "The length over which a loose end comes to a point. Shorter lines are thinner."),
-        "gap": Float(default: 16, min: 0.1, doc: "The step in depth that gives a full silhouette, as the length that it would have if seen from the side. Lines begin at a quarter of it."),
+        "gap": Float(default: 16, min: 0.1, doc: "The step in depth that gives a full silhouette, as the length that it would have if seen from the side. Lines begin at a quarter of it. Raise it for a noisy depth."),
         "angle": Float(default: 45, min: 1, max: 180, doc: "The fold, in degrees, that gives a full crease. Lines begin at 0.6 of it."),
         "contrast": Float(default: 0.15, min: 0.001, doc: "The step in `image` that gives a full line; from black to white is 1. Lines begin at 0.6 of it."),
         "detail": Float(default: 3, min: 0, max: 50, doc: "A bevel or a soft edge counts if it reaches no further than this length either way."),
         "image": Color(optional: true, doc: "A picture whose edges get lines too, such as `pass.albedo`."),
         "depth": Float(optional: true, doc: "In place of `pass.depth`."),
-        "normal": Vec3(optional: true, doc: "In place of `pass.normal`."),
+        "normal": Vec3(optional: true, doc: "In place of `pass.normal`, which is not used where a file has none of its own."),
         "id": Float(optional: true, doc: "In place of `pass.id`: every change of it is an object's border."),
     }"#,
     r#"Outline(width: "mix(7, 2, pass.diffuse)")"#,
@@ -64,7 +65,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     ] {
         let value = match input {
             Some(input) if call.has_value(input)? => call.pixels(input)?,
-            _ if weight > 0.0 && passes.has(pass.name()) => pixel_pass(call, &passes, pass)?,
+            _ if weight > 0.0 && is_sound(&passes, pass) => pixel_pass(call, &passes, pass)?,
             _ => call.vector(pass.neutral()),
         };
         reads.extend(value.wires());
@@ -77,6 +78,16 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 
 fn heaviest(weights: EdgeWeights) -> f32 {
     [weights.silhouette, weights.crease, weights.object, weights.material].into_iter().fold(weights.color, f32::max)
+}
+
+/// Normals that were derived from a file's depth magnify its noise into creases.
+fn is_sound(passes: &Passes, pass: Pass) -> bool {
+    match &passes.origin {
+        Origin::File(file) if pass == Pass::Normal && !passes.extras.contains_key(pass.name()) => {
+            matches!(file.loaded.value.origin(pass), input::Origin::Stored(_))
+        }
+        _ => passes.has(pass.name()),
+    }
 }
 
 fn pixel_pass(call: &mut Call<'_, '_>, passes: &Passes, pass: Pass) -> Result<Num> {

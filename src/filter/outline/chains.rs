@@ -36,10 +36,10 @@ impl<'a> Web<'a> {
                 #[inline(always)]
                 || {
                     if y > rows.start {
-                        mark(&mut row[1..], right.row(y - 1), 0);
+                        mark(&mut row[1..stride - 1], right.row(y - 1), 0);
                     }
                     if y < rows.end {
-                        mark(&mut row[1..], right.row(y), 2);
+                        mark(&mut row[1..stride - 1], right.row(y), 2);
                     }
                     if y > rows.start && y < rows.end {
                         mark(row, below.row(y - 1), 1);
@@ -55,10 +55,22 @@ impl<'a> Web<'a> {
         (corner.y as usize - self.top) * self.stride + corner.x as usize
     }
 
-    /// How many cracks meet at a corner, which may lie anywhere.
-    pub fn degree(&self, corner: IVec2) -> u32 {
+    /// The bits of a corner, which may lie anywhere.
+    fn ways(&self, corner: IVec2) -> u8 {
         let inside = (0..self.stride as i32).contains(&corner.x) && corner.y >= self.top as i32;
-        if inside { self.corners.get(self.index(corner)).map_or(0, |ways| ways.count_ones()) } else { 0 }
+        if inside { self.corners.get(self.index(corner)).copied().unwrap_or(0) } else { 0 }
+    }
+
+    /// How many cracks meet at a corner.
+    pub fn degree(&self, corner: IVec2) -> u32 {
+        self.ways(corner).count_ones()
+    }
+
+    /// The weight of the heaviest crack at a corner.
+    pub fn heaviest(&self, corner: IVec2) -> f32 {
+        let ways = self.ways(corner);
+        let cracks = (0..4).filter(|way| ways & (1 << way) != 0).map(|way| Crack::joining(corner, corner + WAYS[way]));
+        cracks.map(|crack| self.cracks.weight(crack)).fold(0.0, f32::max)
     }
 
     /// The way by which a line leaves a corner, if the line on the crack at `way` goes on there.

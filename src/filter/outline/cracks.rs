@@ -42,10 +42,21 @@ impl Surfaces<'_> {
         nearness(self.depth.at(sample.x as isize, sample.y as isize))
     }
 
+    /// A row with two samples of padding. The frame is mirrored at its borders, where a repeat would look like a ledge.
+    #[inline(always)]
+    fn read_nearness(&self, y: isize, frame: Size, row: &mut Vec<f32>) {
+        let last = frame.height as isize - 1;
+        pad(self.depth.clamped_row(last - (last - y.abs()).abs()), 2, row);
+        (row[1], row[frame.width + 2]) = (row[3], row[frame.width]);
+        for value in row {
+            *value = nearness(*value);
+        }
+    }
+
     /// `plane` on the surface that hides the other, or the larger value where the two touch.
     pub fn on_nearer(&self, crack: Crack, plane: &Plane) -> f32 {
         let around = [-1, 0, 1, 2].map(|index| nearness(crack.read(self.depth, index)));
-        if separation(around, self.gap) > 0.0 {
+        if separation(around, 0.0, self.gap) > 0.0 {
             crack.read(plane, i32::from(around[2] > around[1]))
         } else {
             larger(crack.read(plane, 0), crack.read(plane, 1))
@@ -62,13 +73,13 @@ fn nearness(depth: f32) -> f32 {
 /// How clearly the middle two of four samples in a line lie on different surfaces, from 0 to 1.
 ///
 /// On a plane, however steep, and over a fold, the middle slope lies between its neighbours. Only what exceeds them
-/// is a gap.
+/// is a gap. `sideways` is the slope at right angles to the line.
 #[inline(always)]
-fn separation([before, first, second, after]: [f32; 4], gap: f32) -> f32 {
+fn separation([before, first, second, after]: [f32; 4], sideways: f32, gap: f32) -> f32 {
     let (entering, slope, leaving) = (first - before, second - first, after - second);
     let excess = larger(slope - larger(entering, leaving), smaller(entering, leaving) - slope);
-    // A renderer that jitters its samples makes a steep slope uneven.
-    let excess = excess - smaller(entering.abs(), leaving.abs());
+    // A renderer that jitters its samples makes a steep slope uneven, whichever way it is crossed.
+    let excess = excess - 2.0 * smaller(entering.abs(), leaving.abs()) - sideways;
     let strength = ease_out((excess / (larger(first, second) * gap) - 0.25) / 0.75);
     if (first == 0.0) != (second == 0.0) { 1.0 } else { strength }
 }
@@ -116,10 +127,7 @@ impl Cracks {
                     let top = band.rows.start as isize;
                     for y in top - 4..band.rows.end as isize {
                         near.rotate_left(1);
-                        pad(surfaces.depth.clamped_row(y + 2), 2, &mut near[3]);
-                        for value in &mut near[3] {
-                            *value = nearness(*value);
-                        }
+                        surfaces.read_nearness(y + 2, frame, &mut near[3]);
                         if y < top - 1 {
                             continue;
                         }
@@ -127,7 +135,8 @@ impl Cracks {
                             .map(|plane| [plane.clamped_row(y), plane.clamped_row(y + 1)]);
                         rims.swap(1, 2);
                         let below = if y < top { &mut discarded[..] } else { band.row_mut(1, y as usize) };
-                        judge.row(near.each_ref().map(|row| &row[2..]), id, material, below, &mut rims[1]);
+                        let flanks = [&near[1][1..], &near[1][3..], &near[2][1..], &near[2][3..]];
+                        judge.row([near.each_ref().map(|row| &row[2..]), flanks], id, material, below, &mut rims[1]);
                         if y < top {
                             continue;
                         }
@@ -135,7 +144,8 @@ impl Cracks {
                         pad(material[0], 1, &mut ids[1]);
                         let [id, material] = ids.each_ref().map(|row| [&row[1..], &row[2..]]);
                         let across = [1, 2, 3, 4].map(|offset| &near[1][offset..]);
-                        judge.row(across, id, material, band.row_mut(0, y as usize), &mut rims[0]);
+                        let flanks = [&near[0][2..], &near[2][2..], &near[0][3..], &near[2][3..]];
+                        judge.row([across, flanks], id, material, band.row_mut(0, y as usize), &mut rims[0]);
                         mark_rim(rims, band.row_mut(2, y as usize));
                     }
                 },
@@ -171,15 +181,27 @@ impl Judge {
         Self { weights: EdgeWeights { silhouette, object, material, ..*weights }, gap, outweighs }
     }
 
+    /// `near` is four samples in a line over each crack, and `flanks` are those on both sides of the middle two.
     #[inline(always)]
-    fn row(self, near: [&[f32]; 4], id: [&[f32]; 2], material: [&[f32]; 2], weights: &mut [f32], rims: &mut [f32]) {
+    fn row(
+        self,
+        [near, flanks]: [[&[f32]; 4]; 2],
+        id: [&[f32]; 2],
+        material: [&[f32]; 2],
+        weights: &mut [f32],
+        rims: &mut [f32],
+    ) {
         let count = weights.len();
-        let (near, rims) =
-            ([&near[0][..count], &near[1][..count], &near[2][..count], &near[3][..count]], &mut rims[..count]);
+        let (near, flanks, rims) = (cut(near, count), cut(flanks, count), &mut rims[..count]);
         let (id, material) = ([&id[0][..count], &id[1][..count]], [&material[0][..count], &material[1][..count]]);
         let where_differing = |one: f32, other: f32, weight| if (one - other).abs() > 0.0 { weight } else { 0.0 };
         for x in 0..count {
-            let apart = separation([near[0][x], near[1][x], near[2][x], near[3][x]], self.gap);
+            let gentler = |center: f32, one: f32, other: f32| smaller((one - center).abs(), (other - center).abs());
+            let sideways = smaller(
+                gentler(near[1][x], flanks[0][x], flanks[1][x]),
+                gentler(near[2][x], flanks[2][x], flanks[3][x]),
+            );
+            let apart = separation([near[0][x], near[1][x], near[2][x], near[3][x]], sideways, self.gap);
             let named = larger(
                 where_differing(id[0][x], id[1][x], self.weights.object),
                 where_differing(material[0][x], material[1][x], self.weights.material),
@@ -188,4 +210,10 @@ impl Judge {
             rims[x] = if (apart > 0.5) | (named >= self.outweighs) { 1.0 } else { 0.0 };
         }
     }
+}
+
+/// Rows of one known length need no bounds checks.
+#[inline(always)]
+fn cut(rows: [&[f32]; 4], count: usize) -> [&[f32]; 4] {
+    [&rows[0][..count], &rows[1][..count], &rows[2][..count], &rows[3][..count]]
 }

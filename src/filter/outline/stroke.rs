@@ -5,7 +5,7 @@ use super::cracks::{Crack, Cracks, Surfaces};
 use super::fit::{self, Fit};
 use super::pen::{Nib, Segment};
 use crate::buffer::{Plane, Size};
-use crate::filter::lanes::{ease_out, smaller};
+use crate::filter::lanes::{ease_out, smaller, unit};
 use crate::filter::length;
 use glam::{IVec2, Vec2};
 
@@ -32,8 +32,13 @@ impl Style {
         (fit::REACH + HEADING_CRACKS).max(self.taper as usize + 1) + 2
     }
 
+    /// A line that holds up another's end must reach this far from it.
+    fn support(&self) -> usize {
+        ((self.taper / 3.0) as usize).max(self.bridge + 2)
+    }
+
     pub fn margin(&self) -> usize {
-        self.reach_along_chain() + 2 * self.bridge + (self.max_width / 2.0) as usize + 6
+        self.reach_along_chain() + self.bridge + self.support() + (self.max_width / 2.0) as usize + 6
     }
 }
 
@@ -45,6 +50,14 @@ pub struct Scratch {
     /// The sum of the widths of the cracks before each corner.
     widths: Vec<i64>,
     nibs: Vec<Nib>,
+}
+
+/// How an end meets another line.
+#[derive(Clone, Copy)]
+struct Anchor {
+    onward: Vec2,
+    /// An end narrows to the weight of the line that it meets.
+    pressure: f32,
 }
 
 pub struct Inker<'a> {
@@ -83,7 +96,7 @@ impl Inker<'_> {
         }));
         if chain.closed {
             // A speck gets less ink.
-            let pressure = self.pressure(count);
+            let pressure = self.pressure(count as f32);
             nibs.iter_mut().for_each(|nib| nib.radius *= pressure);
         } else {
             self.finish_ends(corners, nibs);
@@ -105,31 +118,57 @@ impl Inker<'_> {
     }
 
     /// The share of its width that a line has this many cracks from a loose end.
-    fn pressure(&self, cracks: usize) -> f32 {
-        if self.style.taper > 0.0 { ease_out(cracks as f32 / self.style.taper) } else { 1.0 }
+    fn pressure(&self, cracks: f32) -> f32 {
+        if self.style.taper > 0.0 { ease_out(cracks / self.style.taper) } else { 1.0 }
     }
 
     /// Tapers the ends that are loose, and carries the others on to the line that they meet.
     fn finish_ends(&self, corners: &[IVec2], nibs: &mut Vec<Nib>) {
         let last = corners.len() - 1;
-        let back = HEADING_CRACKS.min(last);
-        let [start, end] = [(0, back), (last, last - back)].map(|(end, before)| {
-            let heading = (nibs[end].at - nibs[before].at).normalize_or_zero();
-            self.distance_to_anchor(corners[end], heading, last).map(|distance| heading * distance)
+        let [start, end] = [false, true].map(|is_end| {
+            let inward = |cracks: usize| if is_end { last - cracks.min(last) } else { cracks.min(last) };
+            let heading = (nibs[inward(0)].at - nibs[inward(HEADING_CRACKS)].at).normalize_or_zero();
+            let distance = self.distance_to_anchor(corners[inward(0)], heading, last)?;
+            let cracks = (0..self.style.support().min(last))
+                .map(|at| Crack::joining(corners[inward(at)], corners[inward(at + 1)]));
+            let own = cracks.map(|crack| self.cracks.weight(crack)).fold(0.0, f32::max);
+            let pressure = unit(self.support(corners[inward(0)], heading) / own);
+            (pressure > 0.0).then_some(Anchor { onward: heading * distance, pressure })
         });
-        // A scrap that only comes near other lines is more likely noise than a link between them.
-        let linked = self.web.degree(corners[0]) > 1 && self.web.degree(corners[last]) > 1;
-        let overall = if linked { 1.0 } else { self.pressure(last) };
+        // A scrap is more likely noise than a line, unless it links two others.
+        let overall = match start.and(end) {
+            Some(_) if self.web.degree(corners[0]) > 1 && self.web.degree(corners[last]) > 1 => 1.0,
+            Some(_) => self.pressure(last as f32),
+            None => self.pressure((last as f32 - self.style.taper / 4.0) / 0.75),
+        };
+        let pressure = |anchor: Option<Anchor>, cracks: usize| {
+            let at_end = anchor.map_or(0.0, |anchor| anchor.pressure);
+            1.0 - (1.0 - at_end) * (1.0 - self.pressure(cracks as f32))
+        };
         for (index, nib) in nibs.iter_mut().enumerate() {
-            let pressure = |anchor: Option<Vec2>, cracks| if anchor.is_some() { 1.0 } else { self.pressure(cracks) };
-            nib.radius *= overall * pressure(start, index) * pressure(end, last - index);
+            nib.radius *= overall * (pressure(start, index) * pressure(end, last - index));
         }
-        if let Some(onward) = end {
+        if let Some(Anchor { onward, .. }) = end {
             nibs.push(Nib { at: nibs[last].at + onward, ..nibs[last] });
         }
-        if let Some(onward) = start {
+        if let Some(Anchor { onward, .. }) = start {
             nibs.insert(0, Nib { at: nibs[0].at + onward, ..nibs[0] });
         }
+    }
+
+    fn distance_to_border(&self, corner: IVec2) -> i32 {
+        corner.min(IVec2::new(self.frame.width as i32, self.frame.height as i32) - corner).min_element()
+    }
+
+    /// The weight of the heaviest line that crosses a square around an end, other than from behind it.
+    fn support(&self, end: IVec2, heading: Vec2) -> f32 {
+        let reach = self.style.support() as i32;
+        if self.distance_to_border(end) < reach {
+            return f32::INFINITY;
+        }
+        let square = (-reach..reach).map(|x| IVec2::new(x, reach)).flat_map(|at| [at, at.perp(), -at, -at.perp()]);
+        let others = square.filter(|offset| offset.as_vec2().dot(heading) > -0.8 * offset.as_vec2().length());
+        others.map(|offset| self.web.heaviest(end + offset)).fold(0.0, f32::max)
     }
 
     /// How far ahead of its end a chain of `cracks` meets another line or leaves the frame. `None` if it is loose.
@@ -138,8 +177,7 @@ impl Inker<'_> {
             return Some(0.0);
         }
         let bridge = self.style.bridge as i32;
-        let far_corner = IVec2::new(self.frame.width as i32, self.frame.height as i32);
-        if end.min(far_corner - end).min_element() <= 1 {
+        if self.distance_to_border(end) <= 1 {
             return Some(bridge as f32);
         }
         // A scrap may not reach further than it is long.
@@ -148,7 +186,7 @@ impl Inker<'_> {
         around
             .filter(|&offset| offset.length_squared() <= bridge * bridge && self.web.degree(end + offset) > 0)
             .map(|offset| (offset.as_vec2().length(), offset.as_vec2().dot(heading)))
-            .filter(|&(distance, ahead)| ahead > 0.6 * distance)
+            .filter(|&(distance, ahead)| ahead > 0.4 * distance)
             .min_by(|one, other| one.0.total_cmp(&other.0))
             .map(|(_, ahead)| ahead)
     }

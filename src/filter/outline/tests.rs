@@ -1,6 +1,6 @@
 use super::*;
 use crate::buffer::BACKGROUND_DEPTH;
-use crate::filter::testing::{check_regions, inner_difference, largest_difference, picture, whole};
+use crate::filter::testing::{check_regions, inner_difference, largest_difference, noise, picture, whole};
 use crate::filter::{Blur, downsample};
 use glam::{Vec2, Vec3};
 
@@ -113,8 +113,26 @@ fn a_grazing_plane_has_no_line_at_any_scene_scale() {
     for scale in [1e-4, 1.0, 1e4] {
         let below_horizon = |at: Vec2| at.y + 0.1 * at.x - 0.5;
         assert_eq!(total(&ink(|at| Hit { depth: scale * 100.0 / below_horizon(at), ..WALL })), 0.0);
-        assert_eq!(total(&ink(|at| Hit { depth: scale * (30.0 + below_horizon(at)), ..WALL })), 0.0, "orthographic");
+        assert_eq!(total(&ink(|at| Hit { depth: scale * (1.0 + below_horizon(at)), ..WALL })), 0.0, "orthographic");
     }
+}
+
+#[test]
+fn a_floor_with_jittered_samples_has_no_line() {
+    let jitter = |at: Vec2| 0.5 * (noise(at.x as usize, at.y as usize, 0) - 0.5);
+    let found = ink(|at| Hit { depth: 100.0 / (at.y + 5.0 + jitter(at)), ..WALL });
+    assert_eq!(total(&found), 0.0);
+}
+
+#[test]
+fn a_speck_does_not_keep_an_end_from_tapering() {
+    let scene = |at: Vec2| {
+        let (ledge, speck) = (at.y > 64.0, at.distance(Vec2::new(83.0, 64.0)) < 1.0);
+        let depth = if ledge && at.x < 80.0 { 10.0 - 0.1 * (80.0 - at.x).min(6.0) } else { 10.0 };
+        Hit { depth, material: if speck { 2.0 } else { 1.0 }, ..WALL }
+    };
+    let found = ink(scene);
+    assert!(column(&found, 40) > 2.9 && column(&found, 78) < 1.2, "{}", column(&found, 78));
 }
 
 #[test]
