@@ -69,6 +69,11 @@ pub trait Object: Any {
         error.with_hint("draw them with a node such as `Sprites`").into()
     }
 
+    /// The wires that are evaluated where it is used.
+    fn wires(&self) -> Vec<Wire> {
+        Vec::new()
+    }
+
     /// The step that makes it.
     fn step(&self) -> Option<StepId> {
         None

@@ -52,7 +52,7 @@ pub fn evaluate_planes(
     // Every band computes `lead` rows twice, but too few bands leave a thread idle at the end.
     let band_rows = (rows.len() / (8 * rayon::current_num_threads())).clamp(1, 16.max(32 * lead)).max(4 * lead);
     let mut planes: Vec<Plane> = wires.iter().map(|_| Plane::scratch(frame.width, rows.clone())).collect();
-    for_each_band(&mut planes, band_rows, cancel, || Worker::new(&stages, frame), Worker::fill);
+    for_each_band(&mut planes, band_rows, cancel, || Worker::new(&stages, frame), |worker, band| worker.fill(band, cancel));
     planes
 }
 
@@ -145,8 +145,8 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn fill(&mut self, mut band: Band<'_>) {
-        for y in band.rows.clone() {
+    fn fill(&mut self, mut band: Band<'_>, cancel: &Cancel) {
+        for y in band.rows.clone().take_while(|_| !cancel.is_cancelled()) {
             for (index, stage) in self.stages.iter().enumerate() {
                 let first = if y == band.rows.start { y.saturating_sub(stage.lead) } else { y + stage.lead };
                 for row in first..(y + stage.lead + 1).min(self.frame.height) {

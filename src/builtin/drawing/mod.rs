@@ -45,6 +45,10 @@ impl Object for Marks {
         Ok(draw::drawn(cx, &self.layers, depth))
     }
 
+    fn wires(&self) -> Vec<Wire> {
+        self.layers.iter().flat_map(|layer| layer.color.wires()).copied().collect()
+    }
+
     fn step(&self) -> Option<StepId> {
         Some(self.layers.first()?.shapes)
     }

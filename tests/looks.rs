@@ -1,0 +1,152 @@
+//! What every shipped look and node must do.
+
+mod common;
+
+use common::{Project, mean_difference, rendered, shared};
+use shadetree::Renderer;
+use std::path::Path;
+
+fn shipped(folder: &str) -> Vec<String> {
+    let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut names: Vec<String> = files.filter(|path| path.is_file()).map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned()).collect();
+    names.sort();
+    assert!(!names.is_empty());
+    names
+}
+
+fn small(look: &str, source: Option<&Path>, height: usize) -> Vec<[f32; 4]> {
+    let mut renderer = Renderer::new(look).unwrap();
+    if let Some(source) = source {
+        renderer.set_source(source);
+    }
+    rendered(renderer.set_size(height * 16 / 9, height).set_samples(1)).pixels()
+}
+
+/// How far the picture is from one flat colour.
+fn contrast(pixels: &[[f32; 4]]) -> f32 {
+    let mean = std::array::from_fn(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>() / pixels.len() as f32);
+    mean_difference(pixels, &vec![mean; pixels.len()])
+}
+
+#[test]
+fn every_look_has_the_same_bytes_on_any_threads_and_simd_level() {
+    let project = Project::new();
+    for look in shipped("graphs") {
+        let [first, second] = [("1", "baseline"), ("3", "best")].map(|(threads, level)| {
+            let arguments = ["render", &look, "--size", "192x108", "--samples", "1", "--threads", threads, "-o", "out.exr"];
+            let run = project.command(&arguments).env("SHADETREE_SIMD", level).assert().success();
+            let messages = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
+            assert!(!messages.contains("warning"), "{look}: {messages}");
+            project.read("out.exr")
+        });
+        assert!(first == second, "{look}");
+    }
+}
+
+#[test]
+fn every_look_makes_a_picture_of_a_bare_model_and_of_a_photograph() {
+    let project = Project::new();
+    let model = project.write("wedge.obj", "v 0 0 0\nv 900 0 0\nv 0 0 900\nv 0 900 0\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n");
+    let disc = |x: u32, y: u32| if x.abs_diff(80).pow(2) + y.abs_diff(45).pow(2) < 900 { [120, 20, 20] } else { [220, 230, 250] };
+    image::RgbImage::from_fn(160, 90, |x, y| disc(x, y).into()).save(project.path("disc.png")).unwrap();
+    for look in shipped("graphs") {
+        for source in [&model, &project.path("disc.png")] {
+            assert!(contrast(&small(&look, Some(source), 90)) > 0.001, "{look} of {}", source.display());
+        }
+    }
+}
+
+#[test]
+fn every_library_node_is_sound() {
+    let project = Project::new();
+    for node in shipped("nodes") {
+        project.run(&["check", &format!("{}/nodes/{node}.ron", env!("CARGO_MANIFEST_DIR"))], 0);
+    }
+}
+
+#[test]
+fn the_node_reference_is_current_and_its_examples_render() {
+    let project = Project::new();
+    let reference = String::from_utf8(project.command(&["nodes", "--markdown"]).output().unwrap().stdout).unwrap();
+    let committed = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/nodes.md")).unwrap_or_default();
+    project.run(&["render", "toon", "--size", "16x9", "-o", "paper.png"], 0);
+    project.run(&["render", "toon", "--size", "16x9", "-o", "shot.0000.exr"], 0);
+    for example in reference.split("```ron\n").skip(1).map(|block| block.split("```").next().unwrap()) {
+        let frame = project.renderer(&format!("Graph(output: {example})")).set_size(64, 36).render(0);
+        assert!(contrast(&frame.unwrap_or_else(|report| panic!("{report}")).pixels()) > 0.0, "{example}");
+    }
+    assert!(reference == committed.replace('\r', ""), "run `cargo run -- nodes --markdown > docs/nodes.md`");
+}
+
+#[test]
+fn a_540_row_render_matches_a_2160_row_one_scaled_down() {
+    let mut renderer = Renderer::new("toon").unwrap();
+    let large = rendered(renderer.set_size(3840, 2160).set_samples(1)).pixels();
+    let mean_of_block = |index: usize| {
+        let block = (0..16).map(|at| large[(index / 960 * 4 + at / 4) * 3840 + index % 960 * 4 + at % 4]);
+        std::array::from_fn(|channel| block.clone().map(|pixel| pixel[channel]).sum::<f32>() / 16.0)
+    };
+    let scaled: Vec<[f32; 4]> = (0..960 * 540).map(mean_of_block).collect();
+    let difference = mean_difference(&small("toon", None, 540), &scaled);
+    let without_lines = mean_difference(&rendered(renderer.set_size(960, 540).set_param("line_width", "0")).pixels(), &scaled);
+    assert!(difference < 0.003 && difference < without_lines / 3.0, "{difference} against {without_lines}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn toon_is_much_the_same_from_a_model_and_from_blenders_passes_of_it() {
+    let from_model = small("toon", Some(&shared("data/blender/still_life.glb")), 360);
+    for file in ["still_life_blender3.exr", "still_life_blender5.exr"] {
+        let difference = mean_difference(&small("toon", Some(&shared("data/blender").join(file)), 360), &from_model);
+        assert!(difference < 0.25 * contrast(&from_model), "{file}: {difference} against {}", contrast(&from_model));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_reference_workload_matches_numpy() {
+    let mut ours = Renderer::new(concat!(env!("CARGO_MANIFEST_DIR"), "/graphs/bench/toon_ink.ron")).unwrap();
+    let ours = rendered(ours.set_source(shared("data/blender/toon_ink_input.exr")).set_param("grain", "0")).pixels();
+    let expected = exr::prelude::read_first_flat_layer_from_file(shared("data/blender/toon_ink_expected.exr")).unwrap();
+    for (channel, name) in ["R", "G", "B"].into_iter().enumerate() {
+        let theirs = expected.layer_data.channel_data.list.iter().find(|own| own.name == *name).unwrap();
+        assert_eq!(theirs.sample_data.len(), ours.len());
+        let worst = theirs.sample_data.values_as_f32().zip(&ours).map(|(theirs, ours)| (theirs - ours[channel]).abs()).fold(0.0, f32::max);
+        assert!(worst <= 0.002, "{name} is off by {worst}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_public_file_gives_a_picture_or_a_named_refusal() {
+    let (project, mut pending, mut pictures) = (Project::new(), vec![shared("data/public")], 0);
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let refusal = match name {
+            "arnold_deep.exr" => Some("deep"),
+            "Rec709_YC.exr" => Some("subsampled"),
+            _ if [".bin", ".mtl", ".md"].iter().any(|end| name.ends_with(end)) => Some(name),
+            _ => None,
+        };
+        let arguments = ["render", "toon", "--size", "96x54", "--samples", "1", "--source", path.to_str().unwrap()];
+        let messages = project.run(&arguments, i32::from(refusal.is_some()));
+        assert!(messages.contains(refusal.unwrap_or("wrote toon.png")), "{messages}");
+        pictures += usize::from(refusal.is_none());
+    }
+    assert!(pictures > 100, "{pictures}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_fox_walks() {
+    let (project, fox) = (Project::new(), shared("data/public/models/gltf/Fox.glb"));
+    project.run(&["render", "toon", "--source", fox.to_str().unwrap(), "--clip", "Walk", "--size", "160x90", "--node", "pass.alpha", "--frames", "0,8,17"], 0);
+    let [start, middle, again] = [0, 8, 17].map(|frame| image::open(project.path(&format!("toon.{frame:04}.png"))).unwrap().into_luma8());
+    let changed = |other: &image::GrayImage| start.pixels().zip(other.pixels()).filter(|(a, b)| a.0[0].abs_diff(b.0[0]) > 128).count();
+    // The clip lasts 17 frames.
+    assert!(changed(&middle) > 100 && changed(&again) < 10, "{} and {}", changed(&middle), changed(&again));
+}

@@ -1,0 +1,128 @@
+//! `watch`, against the ways that editors save.
+
+mod common;
+
+use common::Project;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+/// Only so that a broken watcher fails and does not hang.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+struct Watching {
+    project: Project,
+    child: Child,
+    lines: Receiver<String>,
+}
+
+impl Watching {
+    fn start(graph: &str, flags: &[&str]) -> Self {
+        let project = Project::new();
+        project.write("g.ron", graph);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_shadetree"));
+        command.current_dir(project.path("")).args(["watch", "g.ron", "--no-serve"]).args(flags);
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let (reader, (sender, lines)) = (BufReader::new(child.stderr.take().unwrap()), channel());
+        std::thread::spawn(move || reader.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        Self { project, child, lines }
+    }
+
+    /// All that is printed up to the end of the next render, good or bad.
+    fn next(&self) -> String {
+        let mut text = String::new();
+        while !text.contains("rendered ") && !text.contains("no new picture") {
+            text += &self.lines.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("nothing came after: {text}"));
+        }
+        text
+    }
+
+    fn color(&self) -> [u8; 3] {
+        image::open(self.project.path("g.png")).unwrap().into_rgb8().get_pixel(0, 0).0
+    }
+
+    /// The very next render must show this colour: an extra one for an earlier save would show another.
+    #[track_caller]
+    fn shows(&self, color: [u8; 3]) -> String {
+        let text = self.next();
+        assert!(text.contains("rendered ") && self.color() == color, "{text}: {:?}", self.color());
+        text
+    }
+}
+
+impl Drop for Watching {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+fn grey(level: u8) -> String {
+    format!("Graph(size: (4, 4), output: \"#{level:02x}{level:02x}{level:02x}\")")
+}
+
+#[test]
+fn every_way_of_saving_gives_one_render() {
+    for flags in [&[][..], &["--poll"]] {
+        let watching = Watching::start(&grey(1), flags);
+        let project = &watching.project;
+        watching.shows([1; 3]);
+        project.write("g.ron", grey(2));
+        watching.shows([2; 3]);
+        for level in [3, 4] {
+            std::fs::rename(project.write("g.ron.tmp", grey(level)), project.path("g.ron")).unwrap();
+            watching.shows([level; 3]);
+        }
+        std::fs::remove_file(project.path("g.ron")).unwrap();
+        project.write("g.ron", grey(5));
+        watching.shows([5; 3]);
+        project.write("g.ron", grey(5));
+        project.write("unrelated.txt", "x");
+        assert!(watching.lines.recv_timeout(Duration::from_millis(400)).is_err(), "nothing that was read has changed");
+    }
+}
+
+#[test]
+fn a_broken_save_keeps_the_last_picture_and_a_file_that_was_missing_mends_it() {
+    let watching = Watching::start(&grey(1), &[]);
+    watching.shows([1; 3]);
+    watching.project.write("g.ron", "Graph(size: (4, 4),\noutput: Mine())");
+    let text = watching.next();
+    assert!(text.contains("no node `Mine`") && text.contains("g.ron:2:9") && watching.color() == [1; 3], "{text}");
+    watching.project.write("nodes/mine.ron", grey(7));
+    watching.shows([7; 3]);
+    watching.project.write("nodes/mine.ron", "Graph(output: Texture(path: \"../maps/t.png\", at: 0.5))");
+    assert!(watching.next().contains("t.png"));
+    for level in [8, 9] {
+        let mut png = std::io::Cursor::new(Vec::new());
+        image::RgbImage::from_pixel(1, 1, [level; 3].into()).write_to(&mut png, image::ImageFormat::Png).unwrap();
+        watching.project.write("maps/t.png", png.into_inner());
+        watching.shows([level; 3]);
+    }
+}
+
+#[test]
+fn a_colour_edit_reuses_the_passes_and_the_scatter() {
+    let graph = |color: &str| {
+        format!(r#"Graph(size: (32, 18), nodes: {{"seeds": Scatter(density: 50), "dabs": Sprites(points: "seeds", color: "{color}")}}, output: "dabs")"#)
+    };
+    let watching = Watching::start(&graph("#ff0000"), &[]);
+    assert!(watching.next().contains("reused 0 of 3 nodes"));
+    watching.project.write("g.ron", graph("#00ff00"));
+    let text = watching.next();
+    assert!(text.contains("reused 2 of 3 nodes"), "{text}");
+}
+
+#[test]
+fn a_save_during_a_render_cancels_it() {
+    let noise = |seed: usize| format!("\"n{seed}\": Noise(at: \"vec3(pixel.xy, 1)\", kind: Cell, octaves: 10, seed: {seed}),");
+    let (nodes, sum): (String, String) = (0..12).map(|seed| (noise(seed), format!("n{seed} + "))).unzip();
+    let watching = Watching::start(&grey(1), &[]);
+    watching.shows([1; 3]);
+    // This would take many minutes.
+    watching.project.write("g.ron", format!("Graph(size: (4000, 16000), nodes: {{{nodes}}}, output: \"{sum}0\")"));
+    std::thread::sleep(Duration::from_millis(1500));
+    watching.project.write("g.ron", grey(2));
+    watching.shows([2; 3]);
+}
