@@ -13,6 +13,7 @@ mod builtin;
 mod cli;
 mod diagnostic;
 mod engine;
+mod farm;
 mod files;
 mod filter;
 mod graph;

@@ -11,7 +11,12 @@ fn output(project: &Project, arguments: &[&str]) -> String {
 }
 
 fn files(project: &Project, folder: &str) -> Vec<String> {
-    let mut names: Vec<String> = project.path(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> = project
+        .path(folder)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -62,7 +67,10 @@ fn a_frame_alone_has_the_same_bytes_as_in_a_sequence() {
     project.run(&["render", "g.ron", "--camera", "turntable", "--frames", "1-7:2", "-o", "all/f.###.exr"], 0);
     project.run(&["render", "g.ron", "--camera", "turntable", "--frames", "5", "-o", "one.exr"], 0);
     assert_eq!(files(&project, "all"), ["f.001.exr", "f.003.exr", "f.005.exr", "f.007.exr"]);
-    assert!(project.read("one.exr") == project.read("all/f.005.exr") && project.read("one.exr") != project.read("all/f.003.exr"));
+    assert!(
+        project.read("one.exr") == project.read("all/f.005.exr")
+            && project.read("one.exr") != project.read("all/f.003.exr")
+    );
 }
 
 #[test]
@@ -84,7 +92,11 @@ fn a_gap_in_a_source_sequence_names_the_file_and_leaves_the_last_good_movie() {
     let good = project.read("out/m.gif");
     let decoder = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(&good)).unwrap();
     assert_eq!(image::AnimationDecoder::into_frames(decoder).count(), 2);
-    assert!(project.run(&["render", "g.ron", "--source", "in/s.####.png", "--frames", "1-4", "-o", "out/m.gif"], 1).contains("s.0003.png"));
+    assert!(
+        project
+            .run(&["render", "g.ron", "--source", "in/s.####.png", "--frames", "1-4", "-o", "out/m.gif"], 1)
+            .contains("s.0003.png")
+    );
     assert!(files(&project, "out") == ["m.gif"] && project.read("out/m.gif") == good);
 }
 
@@ -100,10 +112,14 @@ fn an_input_is_never_overwritten() {
 #[test]
 fn passes_written_to_an_exr_read_back_as_they_were_rendered() {
     let project = Project::new();
-    project.write("scene.ron", r#"Scene(objects: {"ball": Sphere(position: (0, 1, 0)), "floor": Plane(size: (6, 6))})"#);
+    project
+        .write("scene.ron", r#"Scene(objects: {"ball": Sphere(position: (0, 1, 0)), "floor": Plane(size: (6, 6))})"#);
     project.run(&["passes", "scene.ron", "--size", "48x27", "-o", "p.exr"], 0);
     project.run(&["passes", "scene.ron", "--size", "48x27", "-o", "sheet.png"], 0);
-    assert!(output(&project, &["info", "p.exr"]).contains("curvature") && output(&project, &["info", "scene.ron"]).contains("ball"));
+    assert!(
+        output(&project, &["info", "p.exr"]).contains("curvature")
+            && output(&project, &["info", "scene.ron"]).contains("ball")
+    );
     for pass in "beauty alpha albedo diffuse specular shadow lambert facing ao curvature normal depth position rest view motion uv id material".split(' ') {
         let [direct, read] = ["scene.ron", "p.exr"].map(|source| {
             let frame = common::rendered(&mut project.renderer(&format!("Graph(source: \"{source}\", size: (48, 27), output: \"pass.{pass}\")")));
@@ -118,7 +134,9 @@ fn passes_written_to_an_exr_read_back_as_they_were_rendered() {
 fn a_missing_pass_is_neutral_with_one_warning_unless_the_graph_asks_first() {
     let project = Project::new();
     image::RgbImage::new(4, 2).save(project.path("photo.png")).unwrap();
-    let render = |output: &str| common::rendered(&mut project.renderer(&format!("Graph(source: \"photo.png\", output: \"{output}\")")));
+    let render = |output: &str| {
+        common::rendered(&mut project.renderer(&format!("Graph(source: \"photo.png\", output: \"{output}\")")))
+    };
     let frame = render("pass.normal + pass.normal");
     assert_eq!((frame.width(), frame.pixels()[0], frame.warnings().len()), (4, [0.0, 0.0, 2.0, 1.0], 1));
     assert_eq!(render("has(pass.normal) ? pass.normal : has(pass['Mist']) ? pass['Mist'] : 0").warnings(), []);
@@ -126,14 +144,23 @@ fn a_missing_pass_is_neutral_with_one_warning_unless_the_graph_asks_first() {
 
 #[test]
 fn bench_prints_its_four_stages_as_json() {
-    let figures: serde_json::Value = serde_json::from_str(&output(&Project::new(), &["bench", "toon", "--size", "32x18", "--runs", "1", "--json"])).unwrap();
-    assert!(["compile_ms", "passes_ms", "compose_ms", "encode_ms"].iter().all(|stage| figures[stage].is_f64()), "{figures}");
+    let figures: serde_json::Value =
+        serde_json::from_str(&output(&Project::new(), &["bench", "toon", "--size", "32x18", "--runs", "1", "--json"]))
+            .unwrap();
+    assert!(
+        ["compile_ms", "passes_ms", "compose_ms", "encode_ms"].iter().all(|stage| figures[stage].is_f64()),
+        "{figures}"
+    );
 }
 
 #[test]
 fn an_mp4_without_ffmpeg_gets_a_clear_message() {
     let project = Project::new();
-    let run = project.command(&["render", "toon", "--size", "16x10", "-o", "m.mp4"]).env("PATH", project.path("")).assert().code(1);
+    let run = project
+        .command(&["render", "toon", "--size", "16x10", "-o", "m.mp4"])
+        .env("PATH", project.path(""))
+        .assert()
+        .code(1);
     assert!(String::from_utf8_lossy(&run.get_output().stderr).contains("ffmpeg"));
     assert_eq!(files(&project, ""), [""; 0]);
 }
@@ -144,7 +171,8 @@ fn an_mp4_has_every_frame() {
     let project = Project::new();
     project.write("g.ron", MOVING);
     project.run(&["render", "g.ron", "--frames", "0-9", "--fps", "12", "-o", "m.mp4"], 0);
-    let arguments = ["-v", "error", "-count_frames", "-show_entries", "stream=nb_read_frames,r_frame_rate", "-of", "csv=p=0"];
+    let arguments =
+        ["-v", "error", "-count_frames", "-show_entries", "stream=nb_read_frames,r_frame_rate", "-of", "csv=p=0"];
     let probe = std::process::Command::new("ffprobe").args(arguments).arg(project.path("m.mp4")).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&probe.stdout).trim(), "12/1,10");
 }

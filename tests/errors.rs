@@ -27,7 +27,11 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     (r#"output: Blur(image: 1, sigma: «"pixel.x")"#, "one number for the whole frame", "without"),
     (r#"output: Sprites(points: «1)"#, "expected Points", "Scatter"),
     (r#"output: "«point.random""#, "outside a drawing node", "`Sprites`"),
-    (r#"output: Sprites(points: Scatter(), size: «"mark_size"), nodes: {"mark_size": "pass.normal"}"#, "expected a Float", "`.x`"),
+    (
+        r#"output: Sprites(points: Scatter(), size: «"mark_size"), nodes: {"mark_size": "pass.normal"}"#,
+        "expected a Float",
+        "`.x`",
+    ),
     (r#"output: Sprites(points: Scatter(), color: Blur(image: «"point.random"))"#, "must be a picture", "neighbours"),
     (r#"output: Scatter(density: «1e12)"#, "the limit is", "lower"),
     (r#"nodes: {"a": 1, «"a": 2}, output: "a""#, "given twice", "rename"),
@@ -55,7 +59,9 @@ fn each_mistake_gets_one_error_at_its_place_with_a_hint() {
         let column = body.chars().take_while(|&letter| letter != '«').count() + 1;
         let is_right = match report.diagnostics() {
             [only] => {
-                let is_placed = only.location().is_some_and(|(file, line, at)| file.ends_with("graph.ron") && (line, at) == (2, column));
+                let is_placed = only
+                    .location()
+                    .is_some_and(|(file, line, at)| file.ends_with("graph.ron") && (line, at) == (2, column));
                 is_placed && only.message().contains(cause) && only.hint().is_some_and(|own| own.contains(hint))
             }
             _ => false,
@@ -109,7 +115,8 @@ fn a_long_chain_compiles_and_an_endless_one_is_refused() {
 #[test]
 fn a_pattern_that_matches_nothing_warns_and_selects_nothing() {
     let project = Project::new();
-    let frame = rendered(project.renderer(r#"Graph(nodes: {"r": Render(only: "jgu")}, output: "r.alpha")"#).set_size(16, 9));
+    let frame =
+        rendered(project.renderer(r#"Graph(nodes: {"r": Render(only: "jgu")}, output: "r.alpha")"#).set_size(16, 9));
     assert!(frame.pixels().iter().all(|pixel| pixel[0] == 0.0));
     assert!(matches!(frame.warnings(), [only] if only.hint() == Some("did you mean `jug`?")), "{:?}", frame.warnings());
 }

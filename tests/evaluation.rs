@@ -56,7 +56,8 @@ fn sobel(plane: &[f32], index: usize) -> f32 {
         plane[y.min(HEIGHT - 1) * WIDTH + x.min(WIDTH - 1)]
     };
     let (falling, rising) = (at(1, 1) - at(-1, -1), at(1, -1) - at(-1, 1));
-    let (across, down) = (falling + rising + 2.0 * (at(1, 0) - at(-1, 0)), falling - rising + 2.0 * (at(0, 1) - at(0, -1)));
+    let (across, down) =
+        (falling + rising + 2.0 * (at(1, 0) - at(-1, 0)), falling - rising + 2.0 * (at(0, 1) - at(0, -1)));
     (across * across + down * down).sqrt()
 }
 
@@ -100,7 +101,11 @@ fn a_blurred_step_is_the_error_function() {
     for sigma in [2.0f32, 20.0] {
         let row = pixels_of(&format!("Blur(image: \"step(100, pixel.x)\", sigma: {sigma})"), 200, 1);
         let expected = |x: usize| 0.5 + 0.5 * libm::erff((x as f32 + 0.5 - 100.0) / (sigma * 2f32.sqrt()));
-        assert_near(&row.iter().map(|pixel| pixel[0]).collect::<Vec<_>>(), &(0..200).map(expected).collect::<Vec<_>>(), 0.005);
+        assert_near(
+            &row.iter().map(|pixel| pixel[0]).collect::<Vec<_>>(),
+            &(0..200).map(expected).collect::<Vec<_>>(),
+            0.005,
+        );
     }
 }
 
@@ -108,8 +113,10 @@ fn a_blurred_step_is_the_error_function() {
 fn every_kind_of_noise_fills_the_unit_range_and_follows_its_seed() {
     for kind in ["Gradient", "Value", "Cell", "CellEdge", "CellValue"] {
         for at in ["pixel.xy / 3.3", "vec3(pixel.xy / 3.3, 0.4)"] {
-            let [first, second] = [0, 1].map(|seed| pixels_of(&format!("Noise(at: \"{at}\", kind: {kind}, seed: {seed})"), 64, 64));
-            let (least, most) = first.iter().fold((1f32, 0f32), |(least, most), pixel| (least.min(pixel[0]), most.max(pixel[0])));
+            let [first, second] =
+                [0, 1].map(|seed| pixels_of(&format!("Noise(at: \"{at}\", kind: {kind}, seed: {seed})"), 64, 64));
+            let (least, most) =
+                first.iter().fold((1f32, 0f32), |(least, most), pixel| (least.min(pixel[0]), most.max(pixel[0])));
             assert!((0.0..0.25).contains(&least) && (0.7..=1.0).contains(&most), "{kind} at {at}: {least}..{most}");
             assert!(mean_difference(&first, &second) > 0.05, "{kind}");
         }
@@ -121,7 +128,11 @@ fn textures_and_samples_are_read_with_the_origin_bottom_left() {
     let project = Project::new();
     image::GrayImage::from_raw(2, 2, vec![0, 51, 102, 255]).unwrap().save(project.path("t.png")).unwrap();
     let reds = |output: &str| -> Vec<f32> {
-        rendered(&mut project.renderer(&format!("Graph(size: (2, 2), output: {output})"))).pixels().iter().map(|pixel| pixel[0]).collect()
+        rendered(&mut project.renderer(&format!("Graph(size: (2, 2), output: {output})")))
+            .pixels()
+            .iter()
+            .map(|pixel| pixel[0])
+            .collect()
     };
     assert_near(&reds(r#"Texture(path: "t.png", at: "pixel.uv", space: Data)"#), &[0.0, 0.2, 0.4, 1.0], 1e-6);
     assert_near(&reds(r#"Texture(path: "t.png", at: "pixel.uv * 40", space: Data)"#)[..1], &[0.4], 1e-6);
@@ -141,8 +152,14 @@ const LAMPS: &str = r#"Scene(
 fn the_sum_over_lights_is_the_diffuse_pass() {
     let project = Project::new();
     project.write("scene.ron", LAMPS);
-    let [sum, pass] = [r#"Lights(each: "light.color * light.shadow * max(dot(pass.normal, light.direction), 0)")"#, "\"pass.diffuse\""]
-        .map(|output| rendered(&mut project.renderer(&format!("Graph(source: \"scene.ron\", size: (64, 36), output: {output})"))).pixels());
+    let [sum, pass] = [
+        r#"Lights(each: "light.color * light.shadow * max(dot(pass.normal, light.direction), 0)")"#,
+        "\"pass.diffuse\"",
+    ]
+    .map(|output| {
+        rendered(&mut project.renderer(&format!("Graph(source: \"scene.ron\", size: (64, 36), output: {output})")))
+            .pixels()
+    });
     assert!(pass.iter().any(|pixel| pixel[2] > 0.3));
     assert!(mean_difference(&sum, &pass) < 1e-3, "{}", mean_difference(&sum, &pass));
 }
@@ -150,7 +167,11 @@ fn the_sum_over_lights_is_the_diffuse_pass() {
 #[test]
 fn a_reused_result_equals_a_fresh_one() {
     let project = Project::new();
-    let graph = |sigma: u32, tint: &str| format!(r#"Graph(size: (96, 54), nodes: {{"b": Blur(image: "pass.diffuse", sigma: {sigma})}}, output: "b * {tint}")"#);
+    let graph = |sigma: u32, tint: &str| {
+        format!(
+            r#"Graph(size: (96, 54), nodes: {{"b": Blur(image: "pass.diffuse", sigma: {sigma})}}, output: "b * {tint}")"#
+        )
+    };
     let mut kept = project.renderer("");
     for (sigma, tint) in [(4, "#ff0000"), (4, "#00ff00"), (6, "#00ff00"), (4, "pass.albedo"), (4, "#ff0000")] {
         let fresh = rendered(&mut project.renderer(&graph(sigma, tint))).pixels();
@@ -161,7 +182,8 @@ fn a_reused_result_equals_a_fresh_one() {
 #[test]
 fn slabs_give_the_same_bytes_as_a_whole_frame() {
     let project = Project::new();
-    let graph = r#"Graph(size: (2048, 1100), output: Sobel(image: Blur(image: Sobel(image: "pass.normal"), sigma: 5)))"#;
+    let graph =
+        r#"Graph(size: (2048, 1100), output: Sobel(image: Blur(image: Sobel(image: "pass.normal"), sigma: 5)))"#;
     rendered(&mut project.renderer(graph)).save(project.path("whole.png")).unwrap();
     project.run(&["render", "graph.ron", "--samples", "1", "-o", "slabs.png"], 0);
     assert!(project.read("whole.png") == project.read("slabs.png"));

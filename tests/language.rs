@@ -38,8 +38,19 @@ fn operators_and_functions_mean_what_they_do_in_glsl() {
 
 #[test]
 fn maths_is_total() {
-    for expression in ["1 / x", "x / x", "pow(x - 1, 0.5)", "pow(x, -1)", "sqrt(x - 1)", "log(x)", "normalize(vec3(x))", "asin(x + 2)", "exp(x + 1000) * 1e30 * 9"] {
-        let output = format!("\"{}\"", expression.replace("exp", "EXP").replace('x', "(pixel.y - 0.5)").replace("EXP", "exp"));
+    for expression in [
+        "1 / x",
+        "x / x",
+        "pow(x - 1, 0.5)",
+        "pow(x, -1)",
+        "sqrt(x - 1)",
+        "log(x)",
+        "normalize(vec3(x))",
+        "asin(x + 2)",
+        "exp(x + 1000) * 1e30 * 9",
+    ] {
+        let output =
+            format!("\"{}\"", expression.replace("exp", "EXP").replace('x', "(pixel.y - 0.5)").replace("EXP", "exp"));
         assert!(value(&output).iter().all(|channel| channel.is_finite()), "{expression}");
     }
 }
@@ -106,7 +117,9 @@ fn a_graph_is_a_node_with_params_of_every_kind_and_named_outputs() {
             output: "tone * count * (twice ? 2 : 1)",
         )"#,
     );
-    let graph = |inputs: &str, output: &str| format!(r#"Graph(nodes: {{"top": 8, "n": TwoTone(tones: [4, "top"], {inputs})}}, output: "{output}")"#);
+    let graph = |inputs: &str, output: &str| {
+        format!(r#"Graph(nodes: {{"top": 8, "n": TwoTone(tones: [4, "top"], {inputs})}}, output: "{output}")"#)
+    };
     assert_eq!(first_pixel(&project, &graph("", "n"))[0], 5.0);
     assert_eq!(first_pixel(&project, &graph("how: Step, twice: true, count: 3", "n"))[0], 24.0);
     assert_eq!(first_pixel(&project, &graph("", "n.flags")), [0.0, -1.0, 1.0, 1.0]);
@@ -142,9 +155,13 @@ fn keys_time_and_retime_follow_the_frame() {
 #[test]
 fn set_takes_values_without_quotes() {
     let project = Project::new();
-    let mut renderer = project.renderer(r#"Graph(params: {"c": Color(), "m": Choice(default: A, options: [A, B])}, output: "m == B ? 1 - c : c")"#);
+    let mut renderer = project.renderer(
+        r#"Graph(params: {"c": Color(), "m": Choice(default: A, options: [A, B])}, output: "m == B ? 1 - c : c")"#,
+    );
     renderer.set_size(1, 1);
-    for (text, red) in [("0.25", 0.25), ("#ff0000", 1.0), ("(0.5, 0, 0)", 0.5), ("1 / 8", 0.125), ("Clamp(value: 3, high: 4)", 0.75)] {
+    for (text, red) in
+        [("0.25", 0.25), ("#ff0000", 1.0), ("(0.5, 0, 0)", 0.5), ("1 / 8", 0.125), ("Clamp(value: 3, high: 4)", 0.75)]
+    {
         assert_eq!(rendered(renderer.set_param("c", text)).pixels()[0][0], red, "{text}");
     }
     assert_eq!(rendered(renderer.set_param("m", "B")).pixels()[0][0], 0.25);

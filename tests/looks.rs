@@ -7,8 +7,13 @@ use shadetree::Renderer;
 use std::path::Path;
 
 fn shipped(folder: &str) -> Vec<String> {
-    let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut names: Vec<String> = files.filter(|path| path.is_file()).map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned()).collect();
+    let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut names: Vec<String> = files
+        .filter(|path| path.is_file())
+        .map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned())
+        .collect();
     names.sort();
     assert!(!names.is_empty());
     names
@@ -24,7 +29,8 @@ fn small(look: &str, source: Option<&Path>, height: usize) -> Vec<[f32; 4]> {
 
 /// How far the picture is from one flat colour.
 fn contrast(pixels: &[[f32; 4]]) -> f32 {
-    let mean = std::array::from_fn(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>() / pixels.len() as f32);
+    let mean =
+        std::array::from_fn(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>() / pixels.len() as f32);
     mean_difference(pixels, &vec![mean; pixels.len()])
 }
 
@@ -33,7 +39,8 @@ fn every_look_has_the_same_bytes_on_any_threads_and_simd_level() {
     let project = Project::new();
     for look in shipped("graphs") {
         let [first, second] = [("1", "baseline"), ("3", "best")].map(|(threads, level)| {
-            let arguments = ["render", &look, "--size", "192x108", "--samples", "1", "--threads", threads, "-o", "out.exr"];
+            let arguments =
+                ["render", &look, "--size", "192x108", "--samples", "1", "--threads", threads, "-o", "out.exr"];
             let run = project.command(&arguments).env("SHADETREE_SIMD", level).assert().success();
             let messages = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
             assert!(!messages.contains("warning"), "{look}: {messages}");
@@ -46,8 +53,11 @@ fn every_look_has_the_same_bytes_on_any_threads_and_simd_level() {
 #[test]
 fn every_look_makes_a_picture_of_a_bare_model_and_of_a_photograph() {
     let project = Project::new();
-    let model = project.write("wedge.obj", "v 0 0 0\nv 900 0 0\nv 0 0 900\nv 0 900 0\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n");
-    let disc = |x: u32, y: u32| if x.abs_diff(80).pow(2) + y.abs_diff(45).pow(2) < 900 { [120, 20, 20] } else { [220, 230, 250] };
+    let model =
+        project.write("wedge.obj", "v 0 0 0\nv 900 0 0\nv 0 0 900\nv 0 900 0\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n");
+    let disc = |x: u32, y: u32| {
+        if x.abs_diff(80).pow(2) + y.abs_diff(45).pow(2) < 900 { [120, 20, 20] } else { [220, 230, 250] }
+    };
     image::RgbImage::from_fn(160, 90, |x, y| disc(x, y).into()).save(project.path("disc.png")).unwrap();
     for look in shipped("graphs") {
         for source in [&model, &project.path("disc.png")] {
@@ -88,7 +98,8 @@ fn a_540_row_render_matches_a_2160_row_one_scaled_down() {
     };
     let scaled: Vec<[f32; 4]> = (0..960 * 540).map(mean_of_block).collect();
     let difference = mean_difference(&small("toon", None, 540), &scaled);
-    let without_lines = mean_difference(&rendered(renderer.set_size(960, 540).set_param("line_width", "0")).pixels(), &scaled);
+    let without_lines =
+        mean_difference(&rendered(renderer.set_size(960, 540).set_param("line_width", "0")).pixels(), &scaled);
     assert!(difference < 0.003 && difference < without_lines / 3.0, "{difference} against {without_lines}");
 }
 
@@ -111,7 +122,12 @@ fn the_reference_workload_matches_numpy() {
     for (channel, name) in ["R", "G", "B"].into_iter().enumerate() {
         let theirs = expected.layer_data.channel_data.list.iter().find(|own| own.name == *name).unwrap();
         assert_eq!(theirs.sample_data.len(), ours.len());
-        let worst = theirs.sample_data.values_as_f32().zip(&ours).map(|(theirs, ours)| (theirs - ours[channel]).abs()).fold(0.0, f32::max);
+        let worst = theirs
+            .sample_data
+            .values_as_f32()
+            .zip(&ours)
+            .map(|(theirs, ours)| (theirs - ours[channel]).abs())
+            .fold(0.0, f32::max);
         assert!(worst <= 0.002, "{name} is off by {worst}");
     }
 }
@@ -144,9 +160,28 @@ fn every_public_file_gives_a_picture_or_a_named_refusal() {
 #[ignore = "needs ../shared"]
 fn the_fox_walks() {
     let (project, fox) = (Project::new(), shared("data/public/models/gltf/Fox.glb"));
-    project.run(&["render", "toon", "--source", fox.to_str().unwrap(), "--clip", "Walk", "--size", "160x90", "--node", "pass.alpha", "--frames", "0,8,17"], 0);
-    let [start, middle, again] = [0, 8, 17].map(|frame| image::open(project.path(&format!("toon.{frame:04}.png"))).unwrap().into_luma8());
-    let changed = |other: &image::GrayImage| start.pixels().zip(other.pixels()).filter(|(a, b)| a.0[0].abs_diff(b.0[0]) > 128).count();
+    project.run(
+        &[
+            "render",
+            "toon",
+            "--source",
+            fox.to_str().unwrap(),
+            "--clip",
+            "Walk",
+            "--size",
+            "160x90",
+            "--node",
+            "pass.alpha",
+            "--frames",
+            "0,8,17",
+        ],
+        0,
+    );
+    let [start, middle, again] =
+        [0, 8, 17].map(|frame| image::open(project.path(&format!("toon.{frame:04}.png"))).unwrap().into_luma8());
+    let changed = |other: &image::GrayImage| {
+        start.pixels().zip(other.pixels()).filter(|(a, b)| a.0[0].abs_diff(b.0[0]) > 128).count()
+    };
     // The clip lasts 17 frames.
     assert!(changed(&middle) > 100 && changed(&again) < 10, "{} and {}", changed(&middle), changed(&again));
 }

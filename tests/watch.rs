@@ -105,7 +105,9 @@ fn a_broken_save_keeps_the_last_picture_and_a_file_that_was_missing_mends_it() {
 #[test]
 fn a_colour_edit_reuses_the_passes_and_the_scatter() {
     let graph = |color: &str| {
-        format!(r#"Graph(size: (32, 18), nodes: {{"seeds": Scatter(density: 50), "dabs": Sprites(points: "seeds", color: "{color}")}}, output: "dabs")"#)
+        format!(
+            r#"Graph(size: (32, 18), nodes: {{"seeds": Scatter(density: 50), "dabs": Sprites(points: "seeds", color: "{color}")}}, output: "dabs")"#
+        )
     };
     let watching = Watching::start(&graph("#ff0000"), &[]);
     assert!(watching.next().contains("reused 0 of 3 nodes"));
@@ -116,7 +118,8 @@ fn a_colour_edit_reuses_the_passes_and_the_scatter() {
 
 #[test]
 fn a_save_during_a_render_cancels_it() {
-    let noise = |seed: usize| format!("\"n{seed}\": Noise(at: \"vec3(pixel.xy, 1)\", kind: Cell, octaves: 10, seed: {seed}),");
+    let noise =
+        |seed: usize| format!("\"n{seed}\": Noise(at: \"vec3(pixel.xy, 1)\", kind: Cell, octaves: 10, seed: {seed}),");
     let (nodes, sum): (String, String) = (0..12).map(|seed| (noise(seed), format!("n{seed} + "))).unzip();
     let watching = Watching::start(&grey(1), &[]);
     watching.shows([1; 3]);

@@ -5,6 +5,7 @@ mod check;
 mod destination;
 mod flags;
 mod info;
+mod job;
 mod new;
 mod nodes;
 mod passes;
@@ -56,6 +57,8 @@ enum Command {
     Nodes(nodes::Arguments),
     /// Time the stages of a render, with files loaded and no result reused
     Bench(bench::Arguments),
+    /// Print a render farm job for Slurm or Open Job Description
+    Job(job::Arguments),
 }
 
 /// Exits with 0, with 1 for bad input, or with 2 for bad usage.
@@ -78,6 +81,7 @@ pub fn run() -> ExitCode {
         Command::Info(arguments) => info::run(&arguments),
         Command::Nodes(arguments) => nodes::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Job(arguments) => job::run(&arguments, cli.threads),
     };
     outcome.map_or_else(
         |report| {

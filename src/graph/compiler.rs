@@ -175,7 +175,9 @@ impl<'a> Compiler<'a> {
         let dependence = self.context.end(outer);
         match result.clone().map(Value::plain) {
             Ok(Value::Num(num)) => self.wiring[node].wires = num.wires().to_vec(),
-            Ok(Value::Object(object)) => (self.wiring[node].step, self.wiring[node].wires) = (object.step(), object.wires()),
+            Ok(Value::Object(object)) => {
+                (self.wiring[node].step, self.wiring[node].wires) = (object.step(), object.wires())
+            }
             _ => {}
         }
         let state = self.slots.get_mut(&(scope, slot)).expect("slots are never removed");

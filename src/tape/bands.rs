@@ -52,7 +52,13 @@ pub fn evaluate_planes(
     // Every band computes `lead` rows twice, but too few bands leave a thread idle at the end.
     let band_rows = (rows.len() / (8 * rayon::current_num_threads())).clamp(1, 16.max(32 * lead)).max(4 * lead);
     let mut planes: Vec<Plane> = wires.iter().map(|_| Plane::scratch(frame.width, rows.clone())).collect();
-    for_each_band(&mut planes, band_rows, cancel, || Worker::new(&stages, frame), |worker, band| worker.fill(band, cancel));
+    for_each_band(
+        &mut planes,
+        band_rows,
+        cancel,
+        || Worker::new(&stages, frame),
+        |worker, band| worker.fill(band, cancel),
+    );
     planes
 }
 
