@@ -88,7 +88,6 @@ impl<'a> Demand<'a> {
                     wanted.layers.insert(self.plan.steps[step.0].channels[channel].0);
                 }
                 Node::Column(step, _) | Node::Call(step, _) => drop(self.pending.entry(step).or_default()),
-                Node::Constant(_) => {}
                 _ => drop(self.computed.insert(wire)),
             }
         }

@@ -51,7 +51,7 @@ static FUNCTIONS: &[Function] = &[
     Function("saturate", "x", Each(Op::Saturate), "Held to 0..1."),
     Function("mix", "a, b, t", Each(Op::Mix), "`a` at 0 and `b` at 1; `t` may go beyond."),
     Function("step", "edge, x", Each(Op::LessOrEqual), "0 below `edge`, else 1."),
-    Function("linearstep", "low, high, x", Rust(|cx, n| cx.function_of(Op::Ramp, &[n[2], n[0], n[1]])), "0 at `low`, 1 at `high`, linear between."),
+    Function("linearstep", "low, high, x", Rust(|cx, n| cx.by_component(n, |cx, w| cx.program.op(Op::Ramp, &[w[2], w[0], w[1]]))), "0 at `low`, 1 at `high`, linear between."),
     Function("smoothstep", "low, high, x", Rust(smoothstep), "0 at `low`, 1 at `high`, eased between."),
     Function("bias", "x, b", Formula("pow(max(x, 0), -log2(b))"), "Bends 0..1 so that 0.5 becomes `b`."),
     Function("gain", "x, g", Formula("0.5 + sign(x - 0.5) * (0.5 - 0.5 * bias(1 - abs(2 * x - 1), 1 - g))"), "Steepens 0..1 around 0.5 where `g` is above 0.5."),

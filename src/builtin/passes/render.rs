@@ -59,6 +59,7 @@ pub fn warn_of_no_match<'a>(
     pattern: &NamePattern,
     names: impl Iterator<Item = &'a str>,
 ) {
-    let hint = did_you_mean(pattern.text(), names.collect::<BTreeSet<_>>(), "the names are");
+    let hint =
+        did_you_mean(pattern.text(), names.flat_map(|name| name.split('/')).collect::<BTreeSet<_>>(), "the names are");
     call.warn(input, Diagnostic::warning(format!("`{}` matches nothing", pattern.text())).with_hint(hint));
 }

@@ -32,11 +32,11 @@ const SPACES: [(&str, Option<[&str; 2]>); 3] = [
 ];
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (at, basis) = (call.float("at")?, call.text("basis")?.unwrap_or_default());
+    let basis = call.text("basis")?.unwrap_or_default();
     let space = call.choice("space", &SPACES)?.flatten().filter(|_| basis != "Step");
     let stops = call.filled_list("stops", if basis == "Bezier" { HIGHEST_DEGREE + 1 } else { MOST_STOPS })?;
     let (positions, colors) = read_stops(call, &stops, basis == "Step")?;
-    let colors = call.alike(&colors)?;
+    let (at, colors) = (call.float("at")?, call.alike(&colors)?);
     let convert = |cx: &mut Compiler<'_>, color: Num, way: usize| match space {
         Some(formulas) => cx.cast(color, Type::Color).and_then(|color| cx.formula(formulas[way], &[("c", color)])),
         None => Ok(color),
