@@ -28,5 +28,5 @@ pub use light::{Light, LightKind, ShadowKind};
 pub use load::{Scene, ShotRequest, load_scene};
 pub use material::{AlphaMode, Map, Material, Property};
 pub use mesh::{Bounds, Mesh};
-pub use scatter::{rest_area, rest_bounds, scatter};
+pub use scatter::{Patches, PointInView, rest_area, rest_bounds, scatter};
 pub use shot::{Geometry, Part, Shot, SurfacePoint};

@@ -3,6 +3,7 @@
 //! A step makes only the columns that place each point, so it is reused while the scene moves. All else,
 //! from the point's normal to what a graph sets, is a wire that runs when something is drawn.
 
+mod attributes;
 mod scatter;
 
 use super::image::sampled;
@@ -14,7 +15,7 @@ use crate::tape::{Node, StepId, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-pub static NODES: &[&Builtin] = &[&scatter::NODE];
+pub static NODES: &[&Builtin] = &[&scatter::NODE, &attributes::NODE];
 
 /// Inside a drawing node, `point` is this.
 #[derive(Clone)]
@@ -35,7 +36,7 @@ pub struct Points {
     pub keep: Wire,
 }
 
-const OTHER_FIELDS: [&str; 3] = ["xy", "screen", "pass"];
+const OTHER_FIELDS: [&str; 4] = ["xy", "screen", "pass", "visible"];
 
 impl Points {
     pub fn hash(&self, cx: &Compiler<'_>) -> ContentHash {
@@ -55,8 +56,34 @@ impl Points {
                 let depth = if self.has("depth") { self.attribute(cx, Pass::Depth)? } else { cx.number(1.0) };
                 Ok(Num::new(&[at.wires(), depth.wires()].concat()))
             }
-            None => self.attribute(cx, Pass::Position).and_then(|position| self.seen_in.view().project(cx, position)),
+            None => {
+                let position = self.attribute(cx, Pass::Position)?;
+                let place = self.seen_in.view().project(cx, position)?;
+                Ok(Num::new(&[
+                    place.get(0),
+                    place.get(1),
+                    self.attributes.get("depth").map_or(place.get(2), |own| own.get(0)),
+                ]))
+            }
         }
+    }
+
+    /// 1 where the scene does not hide the point itself. A slanted surface has more depth within one sample.
+    fn visible(&self, cx: &mut Compiler<'_>) -> Result<Num> {
+        if !self.seen_in.has("depth") {
+            return Ok(cx.number(1.0));
+        }
+        let depth = self.place(cx)?.get(2).into();
+        let values = [
+            ("depth", depth),
+            ("scene", self.seen_in.pass(cx, Pass::Depth)?),
+            ("facing", self.attribute(cx, Pass::Facing)?),
+            ("footprint", self.seen_in.view().footprint(cx, depth)?),
+            ("unit", cx.number(cx.canvas.unit.min(1.0))),
+        ];
+        let visible =
+            cx.formula("depth > 0 && depth - scene <= 1.5 * footprint / (unit * max(abs(facing), 0.05))", &values)?;
+        Ok(Num::new(&self.localized(cx, visible.wires())?))
     }
 
     /// Runs `work` with `point` meaning these points.
@@ -67,17 +94,16 @@ impl Points {
 
     /// An input that is evaluated once for each point.
     pub fn input(self: &Rc<Self>, call: &mut Call<'_, '_>, name: &str) -> Result<Num> {
-        let num = self.bound(call, |call| call.input(name)).and_then(|num| {
-            if num.wires().iter().any(|&wire| call.program.domains(wire).mark) {
-                let error =
-                    Diagnostic::error(format!("`{name}` is one value for each point, but this depends on `mark`"));
-                return error
-                    .with_hint("`mark` varies inside a mark, so only its colour and opacity can read it")
-                    .into();
-            }
-            self.localized(call, num.wires())
-        });
-        call.blame_input(name, num).map(|wires| Num::new(&wires))
+        let num = self.bound(call, |call| call.input(name)).and_then(|num| self.per_point(call, name, num));
+        call.blame_input(name, num)
+    }
+
+    fn per_point(&self, cx: &mut Compiler<'_>, name: &str, num: Num) -> Result<Num> {
+        if num.wires().iter().any(|&wire| cx.program.domains(wire).mark) {
+            let error = Diagnostic::error(format!("`{name}` is one value for each point, but this depends on `mark`"));
+            return error.with_hint("`mark` varies inside a mark, so only its colour and opacity can read it").into();
+        }
+        Ok(Num::new(&self.localized(cx, num.wires())?))
     }
 
     /// `wires`, with each pixel value in them sampled at the point's place on screen.
@@ -121,6 +147,7 @@ impl Object for Points {
             "footprint" => {
                 self.place(cx).and_then(|place| self.seen_in.view().footprint(cx, place.get(2).into())).map(Value::Num)
             }
+            "visible" => self.visible(cx).map(Value::Num),
             "pass" => Ok(Value::Object(self.under.clone())),
             _ if self.under.has(name) || Pass::named(name).is_some() => self.under.clone().field(cx, name),
             _ => {

@@ -5,7 +5,10 @@
 //! candidates there, the one farthest from the earlier points is kept, which gives the spacing of blue noise.
 
 mod crowd;
+mod in_view;
 mod strip;
+
+pub use in_view::{Patches, PointInView};
 
 use super::{Bounds, Geometry, SurfacePoint};
 use crate::buffer::random_bits;

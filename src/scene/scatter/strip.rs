@@ -13,14 +13,14 @@ const SMALLEST_AREA: f64 = 1.0 / 32768.0;
 const GUIDE_BITS: u32 = 17;
 
 #[derive(Clone, Copy)]
-struct Piece {
-    part: u32,
-    triangle: u32,
+pub(super) struct Piece {
+    pub part: u32,
+    pub triangle: u32,
     /// As weights in the triangle.
-    corners: [Vec2; 3],
+    pub corners: [Vec2; 3],
     /// As in [`Spot::position`].
-    places: [Vec3; 3],
-    area: f32,
+    pub places: [Vec3; 3],
+    pub area: f32,
     facing: u8,
 }
 
@@ -92,7 +92,7 @@ impl Strip {
 
 /// The pieces of one part, each with its place in the order: by the way it faces, which keeps the two sides of a
 /// thin wall apart, and then by where it is in a cube of that `side`.
-fn cut(geometry: &Geometry, index: usize, side: f64, scaled: impl Fn(Vec3) -> DVec3) -> Vec<(u64, Piece)> {
+pub(super) fn cut(geometry: &Geometry, index: usize, side: f64, scaled: impl Fn(Vec3) -> DVec3) -> Vec<(u64, Piece)> {
     let part = &geometry.parts[index];
     let (mut pieces, mut pending) = (Vec::with_capacity(part.mesh.triangles.len()), Vec::new());
     for (triangle, vertices) in part.mesh.triangles.iter().enumerate() {
