@@ -1,5 +1,6 @@
 //! The built-in nodes. Each is one file with its inputs, its doc and its lowering, and one line in a list.
 
+mod crayon;
 mod drawing;
 mod image;
 mod passes;
@@ -17,6 +18,7 @@ pub static GROUPS: &[(&str, &[&Builtin])] = &[
     ("Passes", passes::NODES),
     ("Points", points::NODES),
     ("Drawing", drawing::NODES),
+    ("Crayon", crayon::NODES),
 ];
 
 pub fn library() -> Library {

@@ -3,9 +3,13 @@
 //! A kind of mark is a [`Shapes`]. [`Order`] sorts the shapes of several layers from the front, and [`draw`]
 //! bins them into tiles. Drawing from the front lets a sample that is covered skip all that lies behind.
 
+pub mod crayon;
 mod draw;
 mod fragments;
+pub mod pen;
 mod sprites;
+pub mod stroke_file;
+pub mod tracking;
 
 pub use draw::{Order, draw};
 pub use fragments::{Fragments, Layer, PLACE, Source};

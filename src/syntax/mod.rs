@@ -9,4 +9,4 @@ mod tree;
 pub use expression::{Expression, Term, is_identifier, parse_expression};
 pub use fields::Fields;
 pub use frames::parse_frames;
-pub use tree::{Entry, Item, Kind, parse};
+pub use tree::{Entry, Item, Kind, parse, skip_blanks};

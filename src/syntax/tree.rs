@@ -77,7 +77,7 @@ fn too_deep(text: &str) -> Option<usize> {
 }
 
 /// Skips white space and comments.
-pub(super) fn skip_blanks(mut text: &str) -> &str {
+pub fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         if text.starts_with("//") {

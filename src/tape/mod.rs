@@ -31,6 +31,7 @@ pub use bands::{Inputs, evaluate_planes};
 pub use columns::evaluate_columns;
 pub use compile::Tape;
 pub use machine::{LANES, Machine, Ports, SpanFunction};
+pub use math::exp2;
 pub use op::Op;
 pub use program::{Domains, Node, Program, StepId, Wire};
 pub use stencil::{Axis, Stencil};

@@ -1,0 +1,32 @@
+//! Wax crayon: strokes from files, scribbles and traced edges, and the wax that any strokes leave on paper.
+
+mod read_strokes;
+mod tooth;
+mod wax;
+mod wax_strokes;
+
+use super::passes::Passes;
+use super::points::Points;
+use crate::graph::{Builtin, Compiler, Num};
+use crate::marks::pen::PenStrokes;
+use crate::tape::{StepId, Wire};
+use std::rc::Rc;
+
+pub static NODES: &[&Builtin] = &[&wax_strokes::NODE, &wax::NODE, &tooth::NODE, &read_strokes::NODE];
+
+/// The `Strokes` of a step that makes [`PenStrokes`], with the wires of their `extras` further columns.
+fn pen_strokes(cx: &mut Compiler<'_>, step: StepId, passes: Rc<Passes>, extras: usize) -> (Points, Vec<Wire>) {
+    let columns = cx.columns(step, 0..PenStrokes::COLUMNS + extras);
+    let (place, rest) = columns.split_at(2);
+    let attributes = PenStrokes::ATTRIBUTES.iter().zip(rest).map(|(&name, &wire)| (name.to_owned(), wire.into()));
+    let strokes = Points {
+        step,
+        are_strokes: true,
+        seen_in: passes.clone(),
+        under: passes,
+        on_screen: Some(Num::new(place)),
+        attributes: attributes.collect(),
+        keep: cx.program.constant(1.0),
+    };
+    (strokes, columns[PenStrokes::COLUMNS..].to_vec())
+}

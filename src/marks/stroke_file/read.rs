@@ -1,0 +1,181 @@
+use super::{Anchor, Crayon, Leg, ObjectName, Paint, Stroke, StrokeFile, StrokePoint};
+use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span, did_you_mean};
+use crate::files::{Loaded, Location, Reader};
+use crate::marks::crayon::Tip;
+use crate::syntax::{Entry, Item, Kind, parse};
+use glam::Vec3;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub(super) const VERSION: i64 = 1;
+const SHIPPED_BOX: &str = "graphs/strokes/crayon_box.ron";
+const WIDEST: f32 = 1000.0;
+const FARTHEST: f32 = 1e9;
+
+/// A stroke file, ready to be drawn.
+#[derive(Default)]
+pub struct LoadedStrokes {
+    pub file: StrokeFile,
+    /// The file's own crayons, and then the shipped ones that they do not replace.
+    pub crayon_box: Vec<Crayon>,
+    /// Where each object is first named.
+    pub objects: BTreeMap<ObjectName, Span>,
+}
+
+/// The places of names that are looked up later.
+#[derive(Default)]
+struct Mentions {
+    objects: BTreeMap<ObjectName, Span>,
+    crayons: BTreeMap<String, Span>,
+}
+
+/// The shipped crayons.
+pub fn load_crayon_box(reader: &Reader<'_>) -> Result<Loaded<Vec<Crayon>>> {
+    reader.memo(SHIPPED_BOX, |reader| {
+        Ok(StrokeFile::parse(&reader.text(&Location::Shipped(SHIPPED_BOX.into()))?)?.crayons)
+    })
+}
+
+/// A file that is not there is a warning and has no strokes, so that a drawing can start from nothing.
+pub fn load_strokes(reader: &Reader<'_>, location: &Location) -> Result<Loaded<LoadedStrokes>> {
+    reader.memo(location, |reader| {
+        let mut mentions = Mentions::default();
+        let file = match reader.text(location) {
+            Err(report) if matches!(location, Location::Disk(path) if !path.exists()) => {
+                report.diagnostics().iter().for_each(|missing| reader.warn(missing.clone()));
+                StrokeFile::default()
+            }
+            text => stroke_file(&parse(&text?)?, &mut mentions)?,
+        };
+        let shipped = load_crayon_box(reader)?.value;
+        let kept = shipped.iter().filter(|crayon| file.crayons.iter().all(|own| own.name != crayon.name));
+        let crayon_box: Vec<Crayon> = file.crayons.iter().chain(kept).cloned().collect();
+        let (names, mut errors) = (|| crayon_box.iter().map(|crayon| &crayon.name), Report::default());
+        for (name, span) in mentions.crayons.iter().filter(|(name, _)| !names().any(|known| known == *name)) {
+            let error = Diagnostic::error(format!("there is no crayon `{name}`")).at(span);
+            errors.push(error.with_hint(did_you_mean(name, names(), "define it under `crayons`, or choose from")));
+        }
+        errors.or(LoadedStrokes { file, crayon_box, objects: mentions.objects })
+    })
+}
+
+impl StrokeFile {
+    pub fn parse(text: &Arc<SourceFile>) -> Result<Self> {
+        Self::of_tree(&parse(text)?)
+    }
+
+    pub(super) fn of_tree(root: &Item) -> Result<Self> {
+        stroke_file(root, &mut Mentions::default())
+    }
+}
+
+fn check_name(item: &Item, name: &str, example: &str) -> Result<()> {
+    if item.name().is_some_and(|own| own != name) { item.expected(&format!("`{name}(...)`"), example) } else { Ok(()) }
+}
+
+fn stroke_file(root: &Item, mentions: &mut Mentions) -> Result<StrokeFile> {
+    check_name(root, "Strokes", "Strokes(strokes: [])")?;
+    let mut fields = root.fields()?;
+    fields.version(VERSION)?;
+    let doc = fields.optional("doc", Item::text).unwrap_or_default().to_owned();
+    let crayons = fields.optional("crayons", |map| {
+        let mut errors = Report::default();
+        let crayons = map.map(&mut errors)?.iter().filter_map(|entry| errors.keep(crayon(entry))).collect();
+        errors.or(crayons)
+    });
+    let strokes = fields.optional("strokes", |list| list.list_of(|item| stroke(item, mentions)));
+    fields.finish()?;
+    Ok(StrokeFile { doc, crayons: crayons.unwrap_or_default(), strokes: strokes.unwrap_or_default() })
+}
+
+fn crayon(entry: &Entry) -> Result<Crayon> {
+    check_name(&entry.value, "Crayon", "Crayon(color: \"#ee204d\", width: 12)")?;
+    let (mut fields, plain) = (entry.value.fields()?, Crayon::plain());
+    let crayon = Crayon {
+        name: entry.key.clone(),
+        color: fields.required("color", paint).unwrap_or(plain.color),
+        width: fields.optional("width", width).unwrap_or(plain.width),
+        tip: fields.optional("tip", tip).unwrap_or(plain.tip),
+    };
+    fields.finish().map(|()| crayon)
+}
+
+fn tip(item: &Item) -> Result<Tip> {
+    Tip::new(item.list_of(Item::floats)?).map_err(|error| error.at(&item.span).into())
+}
+
+fn width(item: &Item) -> Result<f32> {
+    item.float_in(0.0..=WIDEST)
+}
+
+fn pressure(item: &Item) -> Result<f32> {
+    item.float_in(0.0..=1.0)
+}
+
+fn paint(item: &Item) -> Result<Paint> {
+    if matches!(&item.kind, Kind::Keyword(name) if name == "Magic") {
+        return Ok(Paint::Magic);
+    }
+    let color = item.color()?;
+    Ok(match &item.kind {
+        Kind::Text(hex) => Paint::Hex(std::array::from_fn(|index| {
+            let digits = hex.trim().get(1 + 2 * index..3 + 2 * index);
+            digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()).unwrap_or(u8::MAX)
+        })),
+        _ => Paint::Linear(item.floats().unwrap_or(color)),
+    })
+}
+
+fn stroke(item: &Item, mentions: &mut Mentions) -> Result<Stroke> {
+    check_name(item, "Stroke", "Stroke(path: [Uv(on: \"ball\", points: [(0.2, 0.5), (0.4, 0.6)])])")?;
+    let mut fields = item.fields()?;
+    let stroke = Stroke {
+        crayon: fields.optional("crayon", |name| {
+            mentions.crayons.entry(name.text()?.to_owned()).or_insert_with(|| name.span.clone());
+            name.text().map(str::to_owned)
+        }),
+        color: fields.optional("color", paint),
+        width: fields.optional("width", width),
+        pressure: fields.optional("pressure", pressure),
+        layer: fields.optional("layer", Item::text).map(str::to_owned),
+        frame: fields.optional("frame", |frame| Ok(frame.int_in(i32::MIN.into()..=i32::MAX.into())? as i32)),
+        path: fields.required("path", |list| list.list_of(|item| leg(item, mentions))).unwrap_or_default(),
+    };
+    fields.finish().map(|()| stroke)
+}
+
+fn leg(item: &Item, mentions: &mut Mentions) -> Result<Leg> {
+    type OnObject = Option<fn(ObjectName) -> Anchor>;
+    let kinds: [(&str, (OnObject, usize)); 3] =
+        [("Uv", (Some(Anchor::Uv), 2)), ("Rest", (Some(Anchor::Rest), 3)), ("Screen", (None, 2))];
+    let (on_object, axes) = item.choice("kind of path", &kinds)?;
+    let mut fields = item.fields()?;
+    let anchor = on_object.and_then(|anchor| {
+        let instance = fields.optional("instance", |count| count.int_in(0..=u32::MAX.into()));
+        fields.required("on", |on| {
+            let object = match (&on.kind, instance) {
+                (Kind::Number(_), None) => ObjectName::Id(on.int_in(1..=u32::MAX.into())? as u32),
+                _ => ObjectName::Name(on.text()?.to_owned(), instance.unwrap_or(0) as u32),
+            };
+            mentions.objects.entry(object.clone()).or_insert_with(|| on.span.clone());
+            Ok(anchor(object))
+        })
+    });
+    let points = fields.required("points", |list| list.list_of(|item| point(item, axes)));
+    fields.finish()?;
+    Ok(Leg { anchor: anchor.unwrap_or(Anchor::Screen), points: points.unwrap_or_default() })
+}
+
+fn point(item: &Item, axes: usize) -> Result<StrokePoint> {
+    match &item.kind {
+        Kind::Tuple(None, numbers) if (axes..=axes + 1).contains(&numbers.len()) => {
+            item.comma_number(numbers).map_or(Ok(()), Into::into)?;
+            let mut at = Vec3::ZERO;
+            for (axis, number) in numbers[..axes].iter().enumerate() {
+                at[axis] = number.float_in(-FARTHEST..=FARTHEST)?;
+            }
+            Ok(StrokePoint { at, pressure: numbers.get(axes).map_or(Ok(1.0), pressure)? })
+        }
+        _ => item.expected(&format!("{axes} numbers and perhaps a pressure"), ["(0.2, 0.5)", "(1, 0, 2)"][axes - 2]),
+    }
+}
