@@ -4,6 +4,7 @@
 //! given to the side that it is more like, and the edge runs between samples of opposite sides.
 
 use super::cracks::Cracks;
+use super::turns::Samples;
 use crate::buffer::{Cancel, Plane, Rows, for_each_band, vectorized};
 use crate::filter::lanes::{ease_out, larger, smaller};
 use crate::filter::length;
@@ -33,14 +34,6 @@ struct Side {
     size: f32,
 }
 
-struct Turn {
-    step: IVec2,
-    span: usize,
-    ends: [IVec2; 2],
-    values: [Vec3; 2],
-    size: f32,
-}
-
 #[derive(Default)]
 struct Scratch {
     steepness: Vec<f32>,
@@ -59,16 +52,16 @@ impl Creases<'_> {
     }
 
     pub fn add_to(&self, cracks: &mut Cracks, weight: f32, rows: &Rows, cancel: &Cancel) {
-        let (rim, weight) = (&cracks.rim, length(weight));
+        let (samples, weight) = (&Samples::new(self.field, &cracks.rim), length(weight));
         for_each_band(&mut cracks.weights, BAND_ROWS, cancel, Scratch::default, |scratch, mut band| {
             let Scratch { steepness, here, below } = scratch;
             let wanted = band.rows.start.max(rows.start)..band.rows.end.min(rows.end);
             if !wanted.is_empty() {
-                self.find_sides(rim, wanted.start, steepness, below);
+                self.find_sides(samples, wanted.start, steepness, below);
             }
             for y in wanted {
                 std::mem::swap(here, below);
-                self.find_sides(rim, y + 1, steepness, below);
+                self.find_sides(samples, y + 1, steepness, below);
                 let mut under = below.iter().peekable();
                 for (index, side) in here.iter().enumerate() {
                     while under.next_if(|other| other.x < side.x).is_some() {}
@@ -86,14 +79,14 @@ impl Creases<'_> {
     }
 
     /// The samples of row `y` that are in a turn, from left to right.
-    fn find_sides(&self, rim: &Plane, y: usize, steepness: &mut Vec<f32>, sides: &mut Vec<Side>) {
+    fn find_sides(&self, samples: &Samples, y: usize, steepness: &mut Vec<f32>, sides: &mut Vec<Side>) {
         sides.clear();
-        if !rim.rows().contains(&y) || rim.width() < 3 {
+        if !samples.rows.contains(&y) || samples.width < 3 {
             return;
         }
         // The least that the faintest turn, spread evenly, changes over two samples; and some room.
         let least = 0.8 * FAINTEST * self.full / larger(self.detail, 1.5);
-        let (least, inner) = (least * least, rim.width() - 2);
+        let (least, inner) = (least * least, samples.width - 2);
         vectorized(
             #[inline(always)]
             || {
@@ -112,72 +105,25 @@ impl Creases<'_> {
         );
         for (first, run) in (1..).step_by(16).zip(steepness.chunks(16)) {
             if run.iter().fold(false, |any, &value| any | (value > least)) {
-                let steep = (first..).zip(run).filter(|&(x, &value)| value > least && rim.row(y)[x] == 0.0);
-                sides.extend(steep.filter_map(|(x, _)| self.side(rim, IVec2::new(x as i32, y as i32))));
+                let steep =
+                    (first..).zip(run).filter(|&(x, &value)| value > least && samples.rim[samples.index(x, y)] == 0.0);
+                sides.extend(steep.filter_map(|(x, _)| self.side(samples, x, y)));
             }
         }
     }
 
-    #[inline(always)]
-    fn value(&self, at: IVec2) -> Vec3 {
-        let [x, y, z] = self.field;
-        let (column, row) = (at.x as usize, at.y as usize);
-        Vec3::new(x.row(row)[column], y.row(row)[column], z.row(row)[column])
-    }
-
-    /// The sample up to `span` steps from `at` that can be reached without leaving the surface.
-    #[inline(always)]
-    fn walk(rim: &Plane, mut at: IVec2, step: IVec2, span: usize) -> IVec2 {
-        for _ in 0..span {
-            let (x, y) = ((at.x + step.x) as usize, (at.y + step.y) as usize);
-            if !rim.rows().contains(&y) || rim.row(y).get(x) != Some(&0.0) {
-                break;
-            }
-            at += step;
-        }
-        at
-    }
-
-    /// The change over `span` samples to either side of `at`, along the axis on which it is larger.
-    fn turn(&self, rim: &Plane, at: IVec2, span: usize) -> Turn {
-        let along = |step: IVec2| {
-            let ends = [Self::walk(rim, at, -step, span), Self::walk(rim, at, step, span)];
-            let values = [self.value(ends[0]), self.value(ends[1])];
-            Turn { step, span, ends, values, size: values[0].distance(values[1]) }
-        };
-        let (across, down) = (along(IVec2::X), along(IVec2::Y));
-        if across.size >= down.size { across } else { down }
-    }
-
-    /// How much of a turn is owed to a surface that is merely round or rough, and so goes on turning beyond it.
-    fn roundness(&self, rim: &Plane, turn: &Turn) -> f32 {
-        let direction = (turn.values[1] - turn.values[0]) / turn.size;
-        let (mut turned, mut walked) = (0.0, 0);
-        for (end, step) in [(0, -turn.step), (1, turn.step)] {
-            let beyond = Self::walk(rim, turn.ends[end], step, turn.span);
-            turned += (self.value(beyond) - turn.values[end]).dot(direction).abs();
-            walked += (beyond - turn.ends[end]).abs().element_sum();
-        }
-        if walked > 0 { turned * (turn.ends[1] - turn.ends[0]).element_sum() as f32 / walked as f32 } else { turn.size }
-    }
-
-    fn side(&self, rim: &Plane, at: IVec2) -> Option<Side> {
-        let (sharp, wide) = (self.turn(rim, at, 1), self.turn(rim, at, Self::span(self.detail)));
+    fn side(&self, samples: &Samples, x: usize, y: usize) -> Option<Side> {
+        let (sharp, wide) = (samples.turn(x, y, 1), samples.turn(x, y, Self::span(self.detail)));
         if larger(sharp.size, wide.size) < 0.8 * FAINTEST * self.full || !(sharp.size + wide.size).is_finite() {
             return None;
         }
         // Where samples are coarser than the detail, the span is too wide to tell a sudden turn from a slow one.
         let sudden = smaller(wide.size, sharp.size * larger(self.detail, 1.5));
-        let (by_sharp, by_wide) = (sharp.size - self.roundness(rim, &sharp), sudden - self.roundness(rim, &wide));
+        let (by_sharp, by_wide) = (sharp.size - samples.roundness(&sharp), sudden - samples.roundness(&wide));
         let (turn, size) = if by_wide > by_sharp { (wide, by_wide) } else { (sharp, by_sharp) };
-        let ([first, last], value) = (turn.values, self.value(at));
+        let ([first, last], value) = (turn.values, samples.value(samples.index(x, y)));
         let way = if value.distance_squared(first) <= value.distance_squared(last) { 1 } else { -1 };
-        Some(Side {
-            x: at.x as usize,
-            change: (last - first) * way as f32,
-            toward: turn.step * way,
-            size: size / self.full,
-        })
+        Some(Side { x, change: (last - first) * way as f32, toward: turn.step * way, size: size / self.full })
     }
 }
 

@@ -12,6 +12,7 @@ mod pen;
 mod stroke;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use super::resample::pick;
 use super::{Blur, Filter, length};
