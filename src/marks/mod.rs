@@ -7,6 +7,8 @@ pub mod crayon;
 mod draw;
 mod fragments;
 pub mod pen;
+pub mod scribble;
+pub mod sketch;
 mod sprites;
 pub mod stroke_file;
 pub mod tracking;

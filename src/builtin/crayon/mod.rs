@@ -1,7 +1,9 @@
 //! Wax crayon: strokes from files, scribbles and traced edges, and the wax that any strokes leave on paper.
 
 mod read_strokes;
+mod scribble;
 mod tooth;
+mod trace_edges;
 mod wax;
 mod wax_strokes;
 
@@ -12,7 +14,8 @@ use crate::marks::pen::PenStrokes;
 use crate::tape::{StepId, Wire};
 use std::rc::Rc;
 
-pub static NODES: &[&Builtin] = &[&wax_strokes::NODE, &wax::NODE, &tooth::NODE, &read_strokes::NODE];
+pub static NODES: &[&Builtin] =
+    &[&wax_strokes::NODE, &wax::NODE, &tooth::NODE, &read_strokes::NODE, &scribble::NODE, &trace_edges::NODE];
 
 /// The `Strokes` of a step that makes [`PenStrokes`], with the wires of their `extras` further columns.
 fn pen_strokes(cx: &mut Compiler<'_>, step: StepId, passes: Rc<Passes>, extras: usize) -> (Points, Vec<Wire>) {

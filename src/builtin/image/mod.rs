@@ -18,6 +18,7 @@ use crate::filter::Filter;
 use crate::graph::{Builtin, Compiler, Needs, Num};
 use crate::tape::Wire;
 
+pub use outline::{depth_and_gap, edge_image, edge_pass};
 pub use sample::sampled;
 
 pub static NODES: &[&Builtin] = &[
@@ -74,7 +75,7 @@ fn filtered_picture(
 }
 
 /// A colour under a square root, so that differences in the dark count as they look. Data stays as it is.
-fn perceptual(cx: &mut Compiler<'_>, image: Num) -> Result<Num> {
+pub fn perceptual(cx: &mut Compiler<'_>, image: Num) -> Result<Num> {
     curved(cx, image, "sign(x) * sqrt(abs(x))")
 }
 

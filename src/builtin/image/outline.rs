@@ -40,7 +40,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let (width, unit) = (call.pixels("width")?, call.canvas.unit);
     let [silhouette, crease, object, material, tone] =
         ["silhouette", "crease", "object", "material", "tone"].map(|name| call.constant(name));
-    let image = image(call, &passes)?;
+    let image = edge_image(call, &passes)?;
     let color = if image.is_some() { tone? } else { 0.0 };
     let weights = EdgeWeights { silhouette: silhouette?, crease: crease?, object: object?, material: material?, color };
     let (depth, gap) = depth_and_gap(call, &passes)?;
@@ -90,11 +90,16 @@ fn is_sound(passes: &Passes, pass: Pass) -> bool {
     }
 }
 
+/// A pass to find edges in: neutral, and with no warning, where the source has none that is sound.
+pub fn edge_pass(call: &mut Call<'_, '_>, passes: &Passes, pass: Pass) -> Result<Num> {
+    if is_sound(passes, pass) { pixel_pass(call, passes, pass) } else { Ok(call.vector(pass.neutral())) }
+}
+
 fn pixel_pass(call: &mut Call<'_, '_>, passes: &Passes, pass: Pass) -> Result<Num> {
     passes.pass(call, pass).and_then(|value| call.check_pixels(value))
 }
 
-fn image(call: &mut Call<'_, '_>, passes: &Passes) -> Result<Option<Num>> {
+pub fn edge_image(call: &mut Call<'_, '_>, passes: &Passes) -> Result<Option<Num>> {
     if call.has_value("image")? {
         return call.pixels("image").map(Some);
     }
@@ -107,7 +112,7 @@ fn image(call: &mut Call<'_, '_>, passes: &Passes) -> Result<Option<Num>> {
 }
 
 /// The depth, and the gap as a share of it, so that a long lens gives the same lines as a short one.
-fn depth_and_gap(call: &mut Call<'_, '_>, passes: &Passes) -> Result<(Num, f32)> {
+pub fn depth_and_gap(call: &mut Call<'_, '_>, passes: &Passes) -> Result<(Num, f32)> {
     let depth = if call.has_value("depth")? {
         call.pixels("depth")?
     } else if passes.has("depth") {

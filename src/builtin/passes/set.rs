@@ -131,7 +131,16 @@ impl Set {
             cx.product_step("Next pose", scene_needs(scene.hash.and(shot.hash()).and_debug(&later)), move |_| {
                 Ok(Product::new(selection.of(&posed.shot(&later)?), 0))
             });
-        Ok(Rc::new(Set { scene, hash: shot.hash(), shot, whole: whole.geometry.clone(), shadows, tracer, curvature, next_shot }))
+        Ok(Rc::new(Set {
+            scene,
+            hash: shot.hash(),
+            shot,
+            whole: whole.geometry.clone(),
+            shadows,
+            tracer,
+            curvature,
+            next_shot,
+        }))
     }
 
     pub fn shot(&self) -> &Arc<Shot> {
