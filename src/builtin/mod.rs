@@ -5,6 +5,7 @@ mod drawing;
 mod image;
 mod passes;
 mod points;
+mod rays;
 mod shade;
 
 use crate::graph::{Builtin, Library};
@@ -16,6 +17,7 @@ pub static GROUPS: &[(&str, &[&Builtin])] = &[
     ("Shading", shade::NODES),
     ("Images", image::NODES),
     ("Passes", passes::NODES),
+    ("Rays", rays::NODES),
     ("Points", points::NODES),
     ("Drawing", drawing::NODES),
     ("Crayon", crayon::NODES),

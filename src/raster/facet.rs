@@ -44,6 +44,7 @@ pub struct Facet<'a> {
     pub part: &'a Part,
     pub material: &'a Material,
     pub part_index: u32,
+    pub triangle: u32,
     pub vertices: [u32; 3],
     pub positions: [Vec3; 3],
     /// These and `flat_normal` point to `side`.
@@ -57,11 +58,16 @@ impl<'a> Facet<'a> {
     /// The triangle's front.
     #[inline(always)]
     pub fn new(geometry: &'a Geometry, part_index: u32, triangle: u32) -> Self {
-        Self::between(geometry, part_index, geometry.parts[part_index as usize].mesh.triangles[triangle as usize])
+        Self::between(
+            geometry,
+            part_index,
+            triangle,
+            geometry.parts[part_index as usize].mesh.triangles[triangle as usize],
+        )
     }
 
     #[inline(always)]
-    pub fn between(geometry: &'a Geometry, part_index: u32, vertices: [u32; 3]) -> Self {
+    pub fn between(geometry: &'a Geometry, part_index: u32, triangle: u32, vertices: [u32; 3]) -> Self {
         let part = &geometry.parts[part_index as usize];
         let positions = corners(vertices, &part.positions);
         let wound = unit((positions[1] - positions[0]).cross(positions[2] - positions[0]));
@@ -69,6 +75,7 @@ impl<'a> Facet<'a> {
             part,
             material: &geometry.materials[part.material],
             part_index,
+            triangle,
             vertices,
             positions,
             normals: corners(vertices, &part.normals),

@@ -16,10 +16,10 @@ mod wide;
 
 pub use curvature::{Curvature, Principal};
 pub use frame::render_passes;
-pub use rays::{Bounce, Hit, Tracer};
+pub use rays::{Arrival, Bounce, Tracer};
 pub use shade::{Normals, shade_points};
 pub use shadow::{Shadows, light_shadow};
-pub use stage::{Needs, Stage, Wanted};
+pub use stage::{Needs, OCCLUSION_REACH, Stage, Wanted};
 
 #[cfg(test)]
 mod tests;

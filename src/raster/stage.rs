@@ -5,6 +5,9 @@ use crate::buffer::Pass;
 use crate::scene::{ShadowKind, Shot};
 use std::ops::Range;
 
+/// The usual [`Stage::occlusion_reach`].
+pub const OCCLUSION_REACH: f32 = 0.12;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Wanted {
     Pass(Pass),
@@ -12,6 +15,8 @@ pub enum Wanted {
     LightShadow(usize),
     /// A material's named colour or texture; transparent black where a material lacks it.
     Property(String),
+    /// The part, the triangle and two weights of the surface there. A part of -1 is the background.
+    Place,
 }
 
 impl Wanted {
@@ -19,7 +24,7 @@ impl Wanted {
         match self {
             Wanted::Pass(pass) => pass.channels().len(),
             Wanted::LightShadow(_) => 1,
-            Wanted::Property(_) => 4,
+            Wanted::Property(_) | Wanted::Place => 4,
         }
     }
 
@@ -28,7 +33,8 @@ impl Wanted {
         let any_casts = |kind| lights.iter().any(|light| light.shadow == kind);
         Needs {
             shadows: any_casts(ShadowKind::Map),
-            tracer: any_casts(ShadowKind::Traced) || *self == Wanted::Pass(Pass::Ao),
+            casters: any_casts(ShadowKind::Traced),
+            tracer: *self == Wanted::Pass(Pass::Ao),
             curvature: *self == Wanted::Pass(Pass::Curvature),
             next_shot: *self == Wanted::Pass(Pass::Motion),
         }
@@ -49,20 +55,10 @@ impl Wanted {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Needs {
     pub shadows: bool,
+    pub casters: bool,
     pub tracer: bool,
     pub curvature: bool,
     pub next_shot: bool,
-}
-
-impl Needs {
-    pub fn union(self, other: Needs) -> Needs {
-        Needs {
-            shadows: self.shadows || other.shadows,
-            tracer: self.tracer || other.tracer,
-            curvature: self.curvature || other.curvature,
-            next_shot: self.next_shot || other.next_shot,
-        }
-    }
 }
 
 /// A shot and what was built from it. Where something is missing, its passes are lit, open, flat or still.
@@ -72,12 +68,24 @@ pub struct Stage<'a> {
     /// The same scene a frame later.
     pub next_shot: Option<&'a Shot>,
     pub shadows: Option<&'a Shadows>,
+    /// What casts traced shadows, which may be more than the shot shows.
+    pub casters: Option<&'a Tracer>,
     pub tracer: Option<&'a Tracer>,
     pub curvature: Option<&'a Curvature>,
+    /// How far away a surface still occludes, as a share of the subject's diagonal.
+    pub occlusion_reach: f32,
 }
 
 impl<'a> Stage<'a> {
     pub fn bare(shot: &'a Shot) -> Self {
-        Self { shot, next_shot: None, shadows: None, tracer: None, curvature: None }
+        Self {
+            shot,
+            next_shot: None,
+            shadows: None,
+            casters: None,
+            tracer: None,
+            curvature: None,
+            occlusion_reach: OCCLUSION_REACH,
+        }
     }
 }

@@ -21,6 +21,12 @@ pub struct Camera {
 }
 
 impl Camera {
+    /// The same lens at another place, with the horizon level.
+    pub fn moved(self, position: Vec3, target: Vec3) -> Self {
+        let direction = (target - position).try_normalize().unwrap_or(self.forward());
+        Self { position, rotation: super::rig::looking_along(direction), ..self }
+    }
+
     pub fn forward(&self) -> Vec3 {
         self.rotation * Vec3::NEG_Z
     }

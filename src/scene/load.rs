@@ -107,6 +107,10 @@ impl Scene {
         Ok(Shot { geometry, camera, lights, subject: self.subject })
     }
 
+    pub fn has_own_camera(&self) -> bool {
+        !(self.stage.cameras.is_empty() && self.rest_fixtures.cameras.is_empty())
+    }
+
     /// The default comes first.
     pub(super) fn camera_names(&self) -> Vec<&str> {
         let own = self.stage.cameras.iter().map(|camera| &*camera.0);

@@ -1,7 +1,7 @@
 //! Passes that another program wrote.
 
 use super::{Origin, Passes, at_this_frame};
-use crate::buffer::{Pass, Plane};
+use crate::buffer::{BACKGROUND_DEPTH, Pass, Plane};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::input::{self, PassFile, ReadOptions, Request, load_passes};
 use crate::files::{Loaded, Location};
@@ -10,11 +10,14 @@ use crate::graph::{Compiler, Needs, Num, Phase};
 use crate::tape::{StepId, Wire};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct FilePasses {
     pub loaded: Loaded<PassFile>,
     pub step: StepId,
     /// With `####` still in it, so that a sequence warns once.
-    location: Location,
+    pub location: Location,
+    /// Whether all is background, as for the rays that a file cannot stop.
+    pub is_blank: bool,
 }
 
 impl Passes {
@@ -34,14 +37,14 @@ impl Passes {
             };
             Ok(file.read(&requests)?.into_iter().zip(&requests).map(fitted).collect())
         });
-        let origin = Origin::File(FilePasses { loaded, step, location: location.clone() });
+        let origin = Origin::File(FilePasses { loaded, step, location: location.clone(), is_blank: false });
         Ok(Passes { origin, hash, extras: Default::default() })
     }
 }
 
 impl FilePasses {
     pub fn has(&self, pass: Pass) -> bool {
-        !matches!(self.loaded.value.origin(pass), input::Origin::Missing)
+        self.is_blank || !matches!(self.loaded.value.origin(pass), input::Origin::Missing)
     }
 
     pub fn samples_per_pixel(&self, cx: &Compiler<'_>) -> f32 {
@@ -49,6 +52,13 @@ impl FilePasses {
     }
 
     pub fn pass(&self, cx: &mut Compiler<'_>, pass: Pass) -> Vec<Wire> {
+        if self.is_blank {
+            let value = match pass {
+                Pass::Depth => BACKGROUND_DEPTH,
+                _ => f32::from(matches!(pass, Pass::Shadow | Pass::Ao)),
+            };
+            return vec![cx.program.constant(value); pass.channels().len()];
+        }
         let (name, file) = (pass.name(), &self.location);
         let remedy = match self.loaded.value.origin(pass) {
             input::Origin::Stored(_) => None,
@@ -66,6 +76,9 @@ impl FilePasses {
 
     pub fn layer(&self, cx: &mut Compiler<'_>, name: &str) -> Option<Num> {
         let width = self.loaded.value.layer(name).ok()?.width();
+        if self.is_blank {
+            return Some(cx.vector(&vec![0.0; width]));
+        }
         Some(Num::new(&cx.layer(self.step, Request::Layer(name.to_owned()), width, Vec::new())))
     }
 }

@@ -33,6 +33,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
                 let id = passes.pass(call, if of == MatteOf::Object { Pass::Id } else { Pass::Material })?;
                 is_among(call, id, ids)
             }
+            Origin::File(file) if file.is_blank => call.number(0.0),
             Origin::File(file) => match file.loaded.value.matte(&pattern, of) {
                 Some(1..) => {
                     Num::new(&call.layer(file.step, Request::Matte(of, pattern.text().to_owned()), 1, Vec::new()))

@@ -7,6 +7,7 @@ mod render;
 mod set;
 mod surface;
 mod view;
+mod viewpoint;
 
 use crate::buffer::{ContentHash, Pass, Size, Type};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
@@ -24,7 +25,7 @@ pub use set::{Selection, Set};
 pub use surface::Surface;
 pub use view::{Fields, LightView};
 
-pub static NODES: &[&Builtin] = &[&render::NODE, &read::NODE, &matte::NODE];
+pub static NODES: &[&Builtin] = &[&render::NODE, &read::NODE, &viewpoint::NODE, &matte::NODE];
 
 /// Fields that are not passes of the table.
 const OTHER_FIELDS: [&str; 4] = ["camera", "light", "subject", "footprint"];
@@ -93,6 +94,24 @@ impl Passes {
         cx.function("*", &[value, to_lengths])
     }
 
+    /// The surface under each sample, as [`Surface::encode`] gives it; none for a file.
+    pub fn place(&self, cx: &mut Compiler<'_>) -> Vec<Wire> {
+        match &self.origin {
+            Origin::Surface(_, surface) => surface.place.to_vec(),
+            _ => self.shaded(cx, Wanted::Place),
+        }
+    }
+
+    /// The same samples of a set that differs only in how it is lit; a file's passes as they are.
+    pub fn relit(self: Rc<Self>, cx: &mut Compiler<'_>, change: impl FnOnce(&mut Selection)) -> Result<Rc<Passes>> {
+        let Some(set) = self.set().map(|set| set.varied(cx, change)).transpose()? else { return Ok(self) };
+        let passes = match self.origin {
+            Origin::Surface(_, surface) => Passes::on_surface(cx, &set, surface),
+            _ => Passes::rendered(cx, set),
+        };
+        Ok(Rc::new(Passes { extras: self.extras.clone(), ..passes }))
+    }
+
     /// The wires of something that a scene gives; none for a file.
     fn shaded(&self, cx: &mut Compiler<'_>, wanted: Wanted) -> Vec<Wire> {
         match &self.origin {
@@ -151,7 +170,7 @@ impl Object for Passes {
         match name {
             _ if let Some(pass) = Pass::named(name) => self.pass(cx, pass).map(Value::Num),
             "light" => Ok(Value::object(LightView { passes: self, index: 0 })),
-            "camera" => Ok(self.view().camera_fields(cx)),
+            "camera" => Ok(self.view().camera_fields(cx, self.set().is_none_or(|set| set.is_camera_chosen()))),
             "subject" => Ok(self.view().subject_fields(cx)),
             "footprint" => {
                 self.pass(cx, Pass::Depth).and_then(|depth| self.view().footprint(cx, depth)).map(Value::Num)

@@ -30,6 +30,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         except: call.pattern("except")?,
         role: call.choice("role", &Role::NAMES)?,
         hidden_shadows: call.flag("hidden_shadows")?,
+        ..Selection::default()
     };
     let (named, source) = (call.path("scene")?, &call.request.source);
     if named.is_none() && is_pass_source(source) {

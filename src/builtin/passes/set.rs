@@ -5,9 +5,10 @@ use crate::buffer::{ContentHash, NamePattern};
 use crate::diagnostic::Result;
 use crate::files::{Loaded, Location};
 use crate::graph::{Compiler, Job, Needs, Phase, Product};
-use crate::raster::{Curvature, Shadows, Stage, Tracer, Wanted, render_passes};
-use crate::scene::{Geometry, Part, Scene, Shot, ShotRequest, load_scene};
+use crate::raster::{Curvature, OCCLUSION_REACH, Shadows, Stage, Tracer, Wanted, render_passes};
+use crate::scene::{Geometry, Part, Scene, ShadowKind, Shot, ShotRequest, load_scene};
 use crate::tape::StepId;
+use glam::Vec3;
 use std::{rc::Rc, sync::Arc};
 
 /// What an object is there for: to be looked at, or to stand under and behind what is.
@@ -37,9 +38,29 @@ pub struct Selection {
     pub role: Option<Role>,
     /// Whether objects that are left out still cast their shadows.
     pub hidden_shadows: bool,
+    /// Whether every light that casts shadows traces them.
+    pub traces_shadows: bool,
+    /// In place of every light's own, in radians.
+    pub softness: Option<f32>,
+    pub occlusion_reach: Option<f32>,
+    /// The camera's position and target, in place of its own.
+    pub viewpoint: Option<[Vec3; 2]>,
 }
 
 impl Selection {
+    /// The whole scene, and what is seen of it.
+    fn shots(&self, scene: &Scene, request: &ShotRequest) -> Result<[Shot; 2]> {
+        let mut whole = scene.shot(request)?;
+        if let Some([position, target]) = self.viewpoint {
+            whole.camera = whole.camera.moved(position, target);
+        }
+        for light in whole.lights.iter_mut().filter(|light| self.traces_shadows && light.shadow != ShadowKind::Off) {
+            (light.shadow, light.softness) = (ShadowKind::Traced, self.softness.unwrap_or(light.softness));
+        }
+        let seen = self.of(&whole);
+        Ok([whole, seen])
+    }
+
     fn of(&self, whole: &Shot) -> Shot {
         let named = whole.select(self.only.as_ref(), self.except.as_ref());
         let Some(role) = self.role else { return named };
@@ -58,10 +79,13 @@ impl Selection {
 pub struct Set {
     pub scene: Loaded<Scene>,
     pub hash: ContentHash,
+    request: ShotRequest,
+    selection: Selection,
     shot: Arc<Shot>,
     /// With the objects that the selection leaves out.
     pub whole: Arc<Geometry>,
     pub shadows: StepId,
+    casters: StepId,
     pub tracer: StepId,
     pub curvature: StepId,
     next_shot: StepId,
@@ -72,8 +96,10 @@ pub struct StageParts {
     pub shot: Arc<Shot>,
     next_shot: Option<Arc<Shot>>,
     shadows: Option<Arc<Shadows>>,
+    casters: Option<Arc<Tracer>>,
     tracer: Option<Arc<Tracer>>,
     curvature: Option<Arc<Curvature>>,
+    occlusion_reach: f32,
 }
 
 impl StageParts {
@@ -82,6 +108,8 @@ impl StageParts {
             shot: &self.shot,
             next_shot: self.next_shot.as_deref(),
             shadows: self.shadows.as_deref(),
+            casters: self.casters.as_deref(),
+            occlusion_reach: self.occlusion_reach,
             tracer: self.tracer.as_deref(),
             curvature: self.curvature.as_deref(),
         }
@@ -91,6 +119,14 @@ impl StageParts {
 /// For what is built from a scene alone.
 fn scene_needs(key: ContentHash) -> Needs {
     Needs { key, phase: Phase::Passes, ignores_canvas: true, ..Needs::default() }
+}
+
+fn tracer_step(cx: &mut Compiler<'_>, geometry: Arc<Geometry>) -> StepId {
+    cx.product_step("Ray tree", scene_needs(geometry.hash), move |_| {
+        let tracer = Tracer::build(&geometry);
+        let bytes = tracer.bytes();
+        Ok(Product::new(tracer, bytes))
+    })
 }
 
 impl Set {
@@ -104,20 +140,24 @@ impl Set {
         );
         let aspect = cx.canvas.size.aspect();
         let request = ShotRequest { frame: cx.frame(), fps: cx.request.fps, aspect, camera, clip };
-        let whole = Arc::new(scene.value.shot(&request)?);
-        let shot = Arc::new(selection.of(&whole));
+        Self::of(cx, scene, request, selection.clone())
+    }
 
-        let casting = if selection.hidden_shadows { whole.clone() } else { shot.clone() };
+    /// The same scene at the same frame, with another selection.
+    pub fn varied(&self, cx: &mut Compiler<'_>, change: impl FnOnce(&mut Selection)) -> Result<Rc<Set>> {
+        let mut selection = self.selection.clone();
+        change(&mut selection);
+        Self::of(cx, self.scene.clone(), self.request.clone(), selection)
+    }
+
+    fn of(cx: &mut Compiler<'_>, scene: Loaded<Scene>, request: ShotRequest, selection: Selection) -> Result<Rc<Set>> {
+        let ([whole, shot], aspect) = (selection.shots(&scene.value, &request)?.map(Arc::new), request.aspect);
+        let (casting, whole) = (if selection.hidden_shadows { &whole } else { &shot }.clone(), whole.geometry.clone());
+        let (casters, tracer) = (tracer_step(cx, casting.geometry.clone()), tracer_step(cx, shot.geometry.clone()));
         let shadows = cx.product_step("Shadow maps", scene_needs(Shadows::key(&casting, aspect)), move |job| {
             let shadows = Shadows::build(&casting, aspect, job.cancel);
             let bytes = shadows.bytes();
             Ok(Product::new(shadows, bytes))
-        });
-        let geometry = shot.geometry.clone();
-        let tracer = cx.product_step("Ray tree", scene_needs(geometry.hash), move |_| {
-            let tracer = Tracer::build(&geometry);
-            let bytes = tracer.bytes();
-            Ok(Product::new(tracer, bytes))
         });
         let geometry = shot.geometry.clone();
         let curvature = cx.product_step("Curvature", scene_needs(geometry.hash), move |_| {
@@ -125,22 +165,31 @@ impl Set {
             let bytes = curvature.bytes();
             Ok(Product::new(curvature, bytes))
         });
-        let (later, posed, selection) =
-            (ShotRequest { frame: request.frame.saturating_add(1), ..request }, scene.value.clone(), selection.clone());
-        let next_shot =
-            cx.product_step("Next pose", scene_needs(scene.hash.and(shot.hash()).and_debug(&later)), move |_| {
-                Ok(Product::new(selection.of(&posed.shot(&later)?), 0))
-            });
+        let later = ShotRequest { frame: request.frame.saturating_add(1), ..request.clone() };
+        let (posed, selected) = (scene.value.clone(), selection.clone());
+        let key = scene.hash.and(shot.hash()).and_debug(&(&later, selection.viewpoint));
+        let next_shot = cx.product_step("Next pose", scene_needs(key), move |_| {
+            selected.shots(&posed, &later).map(|[_, seen]| Product::new(seen, 0))
+        });
+        let hash = shot.hash().and_debug(&selection.occlusion_reach);
         Ok(Rc::new(Set {
             scene,
-            hash: shot.hash(),
+            hash,
+            request,
+            selection,
             shot,
-            whole: whole.geometry.clone(),
+            whole,
             shadows,
+            casters,
             tracer,
             curvature,
             next_shot,
         }))
+    }
+
+    /// Whether the scene, the graph or the command line chose the camera.
+    pub fn is_camera_chosen(&self) -> bool {
+        self.request.camera.is_some() || self.selection.viewpoint.is_some() || self.scene.value.has_own_camera()
     }
 
     pub fn shot(&self) -> &Arc<Shot> {
@@ -152,6 +201,7 @@ impl Set {
         let needs = wanted.needs(&self.shot);
         let steps = [
             (needs.shadows, self.shadows),
+            (needs.casters, self.casters),
             (needs.tracer, self.tracer),
             (needs.curvature, self.curvature),
             (needs.next_shot, self.next_shot),
@@ -165,6 +215,8 @@ impl Set {
             shot: self.shot.clone(),
             next_shot: job.product_if_made(self.next_shot),
             shadows: job.product_if_made(self.shadows),
+            casters: job.product_if_made(self.casters),
+            occlusion_reach: self.selection.occlusion_reach.unwrap_or(OCCLUSION_REACH),
             tracer: job.product_if_made(self.tracer),
             curvature: job.product_if_made(self.curvature),
         }

@@ -49,7 +49,7 @@ impl Passes {
 }
 
 impl View {
-    pub(super) fn camera_fields(&self, cx: &mut Compiler<'_>) -> Value {
+    pub(super) fn camera_fields(&self, cx: &mut Compiler<'_>, is_chosen: bool) -> Value {
         let distance = (self.subject.center() - self.position).dot(self.forward);
         let half_depth = (0.5 * (self.subject.max - self.subject.min)).max(Vec3::ZERO).dot(self.forward.abs());
         let vectors = [("position", self.position), ("forward", self.forward), ("right", self.right), ("up", self.up)];
@@ -58,6 +58,7 @@ impl View {
             ("near", (distance - half_depth).max(0.0)),
             ("far", distance + half_depth),
             ("height", self.heights[0] + self.heights[1] * distance),
+            ("chosen", f32::from(is_chosen)),
             ("fov", (2.0 * libm::atanf(0.5 * self.heights[1])).to_degrees()),
         ];
         Fields::of(cx, "`camera`", &vectors, &numbers)

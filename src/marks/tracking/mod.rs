@@ -50,7 +50,7 @@ pub fn object_names(geometry: &Geometry) -> BTreeMap<ObjectName, u32> {
 
 impl Reference {
     pub fn of_shot(shot: &Shot, size: Size) -> Self {
-        let stage = Stage { shot, next_shot: None, shadows: None, tracer: None, curvature: None };
+        let stage = Stage::bare(shot);
         let layers = render_passes(&stage, size, size.rows(), &PASSES.map(Wanted::Pass), &Cancel::default());
         let planes: Vec<Arc<Plane>> = layers.into_iter().flatten().map(Arc::new).collect();
         Self {

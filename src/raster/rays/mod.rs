@@ -5,7 +5,7 @@ mod occlusion;
 mod packet;
 mod shadow;
 
-pub use bounce::Bounce;
+pub use bounce::{Arrival, Bounce};
 pub use occlusion::{OcclusionGrid, Spot};
 
 use super::facet::{Facet, Footprint, blend};
@@ -23,7 +23,6 @@ const EDGE_SLACK: f32 = 2e-5;
 pub struct Hit {
     pub point: SurfacePoint,
     pub distance: f32,
-    pub from_behind: bool,
 }
 
 struct Triangle {
@@ -88,30 +87,28 @@ impl Tracer {
 
     /// The first surface along a unit `direction`, from either side.
     pub fn nearest(&self, origin: Vec3, direction: Vec3) -> Option<Hit> {
-        self.nearest_where(origin, direction, f32::INFINITY, |_| true)
+        self.first(origin, direction, |_| 0.0)
     }
 
-    /// Whether anything that casts shadows lies within `distance` along a unit `direction`.
-    pub fn occluded(&self, origin: Vec3, direction: Vec3, distance: f32) -> bool {
-        ray(origin, direction, distance).is_some_and(|ray| {
-            !self.tree.ray_traverse_miss(ray, |ray, leaf| {
-                self.intersect(ray, leaf, |part| part.casts_shadow).map_or(f32::INFINITY, |hit| hit.distance)
-            })
-        })
-    }
-
-    fn nearest_where(&self, origin: Vec3, direction: Vec3, within: f32, counts: impl Fn(&Part) -> bool) -> Option<Hit> {
-        let mut nearest = None;
-        self.tree.ray_traverse(ray(origin, direction, within)?, &mut RayHit::none(), |ray, leaf| {
-            let Some(hit) = self.intersect(ray, leaf, &counts) else { return f32::INFINITY };
-            nearest = Some(hit);
-            hit.distance
+    /// The same, where each part counts as `handicap` further away than it is.
+    fn first(&self, origin: Vec3, direction: Vec3, handicap: impl Fn(&Part) -> f32) -> Option<Hit> {
+        if !(origin.is_finite() && direction.is_finite() && direction != Vec3::ZERO) {
+            return None;
+        }
+        let (ray, mut first) = (Ray::new(origin.into(), direction.into(), 0.0, f32::INFINITY), None);
+        self.tree.ray_traverse(ray, &mut RayHit::none(), |ray, leaf| {
+            let Some(hit) = self.intersect(ray, leaf) else { return f32::INFINITY };
+            let rank = hit.distance + handicap(&self.geometry.parts[hit.point.part as usize]);
+            if rank < ray.tmax {
+                first = Some(hit);
+            }
+            rank
         });
-        nearest
+        first
     }
 
     #[inline(always)]
-    fn intersect(&self, ray: &Ray, leaf: usize, counts: impl Fn(&Part) -> bool) -> Option<Hit> {
+    fn intersect(&self, ray: &Ray, leaf: usize) -> Option<Hit> {
         let triangle = &self.triangles[leaf];
         let [first, second] = triangle.edges.map(Vec3A::from);
         let (normal, to_corner) = (first.cross(second), Vec3A::from(triangle.corner) - ray.origin);
@@ -122,20 +119,14 @@ impl Tracer {
         if !(is_inside & (distance > 0.0) & (distance < ray.tmax)) {
             return None;
         }
-        let part = &self.geometry.parts[triangle.part as usize];
         let point = SurfacePoint { part: triangle.part, triangle: triangle.index, weights: weights.to_array() };
         let is_solid = !triangle.has_holes || Facet::under(&self.geometry, point).is_solid(Footprint::sharp(weights));
-        (is_solid && counts(part)).then_some(Hit { point, distance, from_behind: (inverse > 0.0) != part.mirrored })
+        is_solid.then_some(Hit { point, distance })
     }
 
-    /// Where a ray along `direction` should start so as not to hit the surface at `point` again.
-    pub fn leave(&self, point: SurfacePoint, direction: Vec3) -> Vec3 {
-        let facet = Facet::under(&self.geometry, point).turned_to(direction);
-        blend(facet.positions, point.weights.into()) + facet.flat_normal * (self.tolerance + facet.rounding())
+    /// Where a ray along `direction` should start so as not to hit `facet` again.
+    fn leave(&self, facet: &Facet<'_>, weights: Vec2, direction: Vec3) -> Vec3 {
+        let clearance = (self.tolerance + facet.rounding()).copysign(facet.flat_normal.dot(direction));
+        blend(facet.positions, weights) + facet.flat_normal * clearance
     }
-}
-
-fn ray(origin: Vec3, direction: Vec3, length: f32) -> Option<Ray> {
-    (origin.is_finite() && direction.is_finite() && direction != Vec3::ZERO)
-        .then(|| Ray::new(origin.into(), direction.into(), 0.0, length))
 }

@@ -12,14 +12,11 @@ use crate::raster::frame::bin_for_camera;
 use crate::raster::shade::Shader;
 use crate::raster::visibility::{Layer, Projection, TILE_ROWS, Tile};
 use crate::raster::wide::*;
-use crate::scene::Shot;
 use glam::Vec3;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-/// How far away a surface still occludes, as a share of the subject's diagonal.
-const RADIUS: f32 = 0.12;
 const GRID_ROWS: usize = 270;
 const PERIOD: usize = 3;
 const PACKETS: usize = PERIOD * PERIOD;
@@ -43,12 +40,12 @@ pub struct Spot {
 
 impl Tracer {
     /// The open share of the hemisphere over a spot, weighted by cosine.
-    pub(in crate::raster) fn openness(&self, spot: &Spot, lift: f32, shot: &Shot) -> f32 {
-        self.open_share(spot, lift, shot, 0..PACKETS)
+    pub(in crate::raster) fn openness(&self, spot: &Spot, lift: f32, stage: &Stage<'_>) -> f32 {
+        self.open_share(spot, lift, stage, 0..PACKETS)
     }
 
-    fn open_share(&self, spot: &Spot, lift: f32, shot: &Shot, packets: Range<usize>) -> f32 {
-        let (normal, radius) = (spot.normal, shot.subject.diagonal() * RADIUS);
+    fn open_share(&self, spot: &Spot, lift: f32, stage: &Stage<'_>, packets: Range<usize>) -> f32 {
+        let (normal, radius) = (spot.normal, stage.shot.subject.diagonal() * stage.occlusion_reach);
         if normal == Vec3::ZERO || radius == 0.0 {
             return 1.0;
         }
@@ -102,14 +99,14 @@ impl OcclusionGrid {
             Shader::new(stage, projection, &[], None).for_each_span(&tile, |shader, [left, y]| {
                 for (x, (spot, depth)) in (left..).zip(shader.spots()) {
                     let (packet, cell_width) = (y % PERIOD * PERIOD + x % PERIOD, projection.sample_width(depth));
-                    let openness = tracer.open_share(&spot, cell_width * LIFT, stage.shot, packet..packet + 1);
+                    let openness = tracer.open_share(&spot, cell_width * LIFT, stage, packet..packet + 1);
                     cells[(y - top) * width + x] = Cell { spot, width: cell_width, openness };
                 }
             });
         });
         let mut grid = Self { projection, step, rows, cells };
         let smoothed = |(index, cell): (usize, &Cell)| {
-            let alone = || tracer.openness(&cell.spot, cell.width * LIFT, stage.shot);
+            let alone = || tracer.openness(&cell.spot, cell.width * LIFT, stage);
             let is_needed = cell.spot.normal != Vec3::ZERO && !cancel.is_cancelled();
             let openness =
                 is_needed.then(|| grid.gathered(index % width, grid.rows.start + index / width).unwrap_or_else(alone));

@@ -173,6 +173,10 @@ impl<'a> Shader<'a> {
             Wanted::Pass(pass) => self.pass(*pass),
             Wanted::LightShadow(light) => self.shadow(*light),
             Wanted::Property(name) => self.property(name),
+            Wanted::Place => {
+                self.span.surface_points(&mut self.result);
+                &self.result
+            }
         };
         columns[..wanted.channels()].iter().map(move |column| &column[..length])
     }
@@ -339,7 +343,7 @@ impl<'a> Shader<'a> {
             if self.result[0][index] < 0.0 {
                 self.footing();
                 let lift = grid.map_or(0.0, |(grid, _)| grid.lift(self.span.depth[index]));
-                self.result[0][index] = tracer.openness(&self.spot(index), lift, self.stage.shot);
+                self.result[0][index] = tracer.openness(&self.spot(index), lift, &self.stage);
             }
         }
         &self.result

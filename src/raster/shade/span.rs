@@ -1,7 +1,7 @@
 //! A span: up to [`SPAN`] samples as columns, in runs that each lie on one triangle.
 
 use crate::buffer::BACKGROUND_DEPTH;
-use crate::raster::facet::{Facet, Footprint};
+use crate::raster::facet::{Facet, Footprint, blend};
 use crate::raster::visibility::{Interpolator, NOTHING, Projection, Tile};
 use crate::raster::wide::*;
 use crate::scene::{Geometry, SurfacePoint};
@@ -110,16 +110,32 @@ impl<'a> Span<'a> {
         (self.length, self.start) = (points.len(), None);
         self.runs.clear();
         self.facets.clear();
-        for (index, (point, &to_eye)) in points.iter().zip(to_eye).enumerate() {
-            let slot = point.map_or(NOTHING, |_| self.facets.len() as u32);
-            self.runs.push(Run { samples: index..index + 1, facet: slot });
-            self.depth[index] = BACKGROUND_DEPTH;
-            let Some(point) = *point else { continue };
-            let facet = Facet::under(geometry, point);
-            let facet = if normals == Normals::TowardEye { facet.turned_to(to_eye) } else { facet };
-            self.facets.push((facet, Interpolator::default()));
-            [self.weights[0][index], self.weights[1][index]] = point.weights;
-            self.depth[index] = projection.view(point.blend(&facet.part.mesh, &facet.part.positions)).z as f32;
+        let triangle = |point: &Option<SurfacePoint>| point.map(|point| (point.part, point.triangle));
+        let mut start = 0;
+        // Neighbouring rays mostly land on one triangle, which is then fetched once.
+        for alike in points.chunk_by(|a, b| triangle(a) == triangle(b)) {
+            let samples = start..start + alike.len();
+            start = samples.end;
+            let Some(first) = alike[0] else {
+                self.depth[samples.clone()].fill(BACKGROUND_DEPTH);
+                self.runs.push(Run { samples, facet: NOTHING });
+                continue;
+            };
+            let (front, mut side) = (Facet::under(geometry, first), 0.0);
+            for (index, point) in samples.zip(alike.iter().flatten()) {
+                let is_behind = normals == Normals::TowardEye && front.flat_normal.dot(to_eye[index]) < 0.0;
+                let seen = if is_behind { -1.0 } else { 1.0 };
+                match self.runs.last_mut().filter(|_| side == seen) {
+                    Some(run) => run.samples.end += 1,
+                    None => {
+                        side = seen;
+                        self.runs.push(Run { samples: index..index + 1, facet: self.facets.len() as u32 });
+                        self.facets.push((front.turned_to(front.flat_normal * seen), Interpolator::default()));
+                    }
+                }
+                [self.weights[0][index], self.weights[1][index]] = point.weights;
+                self.depth[index] = projection.view(blend(front.positions, point.weights.into())).z as f32;
+            }
         }
     }
 
@@ -127,8 +143,9 @@ impl<'a> Span<'a> {
     pub fn begin_tile(&mut self, geometry: &'a Geometry, projection: &Projection, tile: &Tile) {
         self.facets.clear();
         // Two short loops wait for memory less than one long one.
-        let facet =
-            |&(part, vertices): &(u32, [u32; 3])| (Facet::between(geometry, part, vertices), Interpolator::default());
+        let facet = |&(part, index, vertices): &(u32, u32, [u32; 3])| {
+            (Facet::between(geometry, part, index, vertices), Interpolator::default())
+        };
         self.facets.extend(tile.triangles.iter().map(facet));
         for (facet, interpolator) in &mut self.facets {
             *interpolator = Interpolator::new(projection, facet.positions);
@@ -183,6 +200,15 @@ impl<'a> Span<'a> {
                 }
             }
         });
+    }
+
+    /// Fills `columns` as [`crate::raster::Wanted::Place`] says.
+    pub fn surface_points(&self, columns: &mut [Column; 4]) {
+        self.flat(columns, |facet| [facet.part_index as f32, facet.triangle as f32]);
+        self.interpolate(&mut columns[2..], |_| [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
+        for run in self.runs.iter().filter(|run| run.facet == NOTHING) {
+            columns[0][run.samples.clone()].fill(-1.0);
+        }
     }
 
     /// Fills `columns` with one value for each triangle; zero on the background.

@@ -116,7 +116,7 @@ impl<'a> Shadower<'a> {
         let method = match light.shadow {
             ShadowKind::Off => return None,
             ShadowKind::Map => Method::Maps(stage.shadows?.lights.get(index)?),
-            ShadowKind::Traced => Method::Rays(stage.tracer?),
+            ShadowKind::Traced => Method::Rays(stage.casters?),
         };
         Some(Self { light, method, spread: libm::tanf(light.softness.clamp(0.0, 1.2)) })
     }

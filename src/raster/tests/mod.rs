@@ -131,12 +131,13 @@ fn transformed(shot: &Shot, transform: Affine3A) -> Shot {
 
 /// Calls `work` with a stage that has what `wanted` says it needs, and no more.
 fn staged<T>(shot: &Shot, wanted: &[Wanted], work: impl FnOnce(Stage<'_>) -> T) -> T {
-    let needs = wanted.iter().fold(Needs::default(), |needs, wanted| needs.union(wanted.needs(shot)));
-    let shadows = needs.shadows.then(|| Shadows::build(shot, FRAME.aspect(), &Cancel::default()));
-    let tracer = needs.tracer.then(|| Tracer::build(&shot.geometry));
-    let curvature = needs.curvature.then(|| Curvature::build(&shot.geometry));
+    let needs = |part: fn(Needs) -> bool| wanted.iter().any(|wanted| part(wanted.needs(shot)));
+    let shadows = needs(|needs| needs.shadows).then(|| Shadows::build(shot, FRAME.aspect(), &Cancel::default()));
+    let tracer = needs(|needs| needs.tracer || needs.casters).then(|| Tracer::build(&shot.geometry));
+    let curvature = needs(|needs| needs.curvature).then(|| Curvature::build(&shot.geometry));
     work(Stage {
         shadows: shadows.as_ref(),
+        casters: tracer.as_ref(),
         tracer: tracer.as_ref(),
         curvature: curvature.as_ref(),
         ..Stage::bare(shot)

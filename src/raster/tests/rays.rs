@@ -16,14 +16,15 @@ fn over_floor(body: impl IntoIterator<Item = Mesh>) -> (Shot, Tracer) {
 }
 
 fn landing(shot: &Shot, bounce: Bounce) -> Vec3 {
-    let point = bounce.hit.unwrap().point;
+    let point = bounce.point.unwrap();
     let part = &shot.geometry.parts[point.part as usize];
     point.blend(&part.mesh, &part.positions)
 }
 
 /// The first surface on the way to `target` along `direction`.
-fn aimed(tracer: &Tracer, target: Vec3, direction: Vec3) -> SurfacePoint {
-    tracer.nearest(target - direction * 2.0, direction).unwrap().point
+fn aimed(tracer: &Tracer, target: Vec3, direction: Vec3) -> Arrival {
+    let point = tracer.nearest(target - direction * 2.0, direction).unwrap().point;
+    Arrival { point, incoming: direction, normal: Vec3::ZERO }
 }
 
 #[test]
@@ -31,12 +32,12 @@ fn a_plane_mirror_shows_the_floor_as_if_it_lay_behind() {
     let (shot, tracer) = over_floor([upright(Vec3::ZERO, 2.0)]);
     let (eye, target) = (vec3(1.0, 2.0, 3.0), vec3(0.3, 0.5, 0.0));
     let direction = (target - eye).normalize();
-    let bounce = tracer.mirror(aimed(&tracer, target, direction), direction);
+    let bounce = tracer.mirror(aimed(&tracer, target, direction));
     let behind = eye + direction * ((-3.0 - eye.y) / direction.y);
     assert_close(landing(&shot, bounce), behind * vec3(1.0, 1.0, -1.0), 1e-3);
-    assert_near(bounce.hit.unwrap().distance, target.distance(behind), 1e-3);
+    assert_near(bounce.length, target.distance(behind), 1e-3);
     let upward = direction * vec3(1.0, -1.0, 1.0);
-    assert_eq!(tracer.mirror(aimed(&tracer, target, upward), upward).hit, None);
+    assert_eq!(tracer.mirror(aimed(&tracer, target, upward)).point, None);
 }
 
 #[test]
@@ -44,7 +45,7 @@ fn a_slab_shifts_a_ray_by_snells_law_and_keeps_its_direction() {
     let (shot, tracer) = over_floor([level(Vec3::ZERO, 5.0), quad(Vec3::NEG_Y, Vec3::X * 5.0, Vec3::Z * 5.0)]);
     for (angle, ior) in [(0.0, 1.5), (0.5, 1.33), (1.0, 1.5), (1.4, 2.4), (0.7, 1.0)] {
         let direction = vec3(libm::sinf(angle), -libm::cosf(angle), 0.0);
-        let bounce = tracer.through(aimed(&tracer, Vec3::ZERO, direction), direction, ior);
+        let bounce = tracer.through(aimed(&tracer, Vec3::ZERO, direction), ior);
         let within = libm::asinf(libm::sinf(angle) / ior);
         assert_close(bounce.direction, direction, 1e-4);
         assert_near(bounce.inside, 1.0 / libm::cosf(within), 1e-3);
@@ -56,7 +57,7 @@ fn a_slab_shifts_a_ray_by_snells_law_and_keeps_its_direction() {
 fn a_glass_ball_turns_a_ray_by_twice_its_refraction() {
     let (_, tracer) = over_floor([sphere(Vec3::ZERO, 1.0, 128)]);
     for offset in [0.1, 0.5, 0.9] {
-        let bounce = tracer.through(aimed(&tracer, Vec3::X * offset, Vec3::NEG_Z), Vec3::NEG_Z, 1.5);
+        let bounce = tracer.through(aimed(&tracer, Vec3::X * offset, Vec3::NEG_Z), 1.5);
         let within = libm::asinf(offset / 1.5);
         let turn = 2.0 * (libm::asinf(offset) - within);
         assert_close(bounce.direction, -vec3(libm::sinf(turn), 0.0, libm::cosf(turn)), 5e-3);
@@ -69,26 +70,20 @@ fn a_right_angled_prism_reflects_totally_only_beyond_the_critical_angle() {
     let slope = quad(Vec3::ZERO, Vec3::NEG_X, vec3(0.0, 1.0, 1.0));
     let (shot, tracer) = over_floor([upright(Vec3::Z, 1.0), quad(Vec3::NEG_Y, Vec3::X, Vec3::Z), slope]);
     let entry = aimed(&tracer, vec3(0.2, 0.3, 1.0), Vec3::NEG_Z);
-    let glass = tracer.through(entry, Vec3::NEG_Z, 1.5);
+    let glass = tracer.through(entry, 1.5);
     assert_close(landing(&shot, glass), vec3(0.2, -3.0, 0.3), 1e-3);
     assert_near(glass.inside, 2.0, 1e-3);
-    let water = tracer.through(entry, Vec3::NEG_Z, 1.33);
+    let water = tracer.through(entry, 1.33);
     assert_near(water.direction.cross(vec3(0.0, 1.0, -1.0).normalize()).length(), 1.33 * 0.5f32.sqrt(), 1e-4);
     assert_near(water.inside, 0.7, 1e-3);
-}
-
-#[test]
-fn only_what_lies_within_the_distance_occludes() {
-    let (_, tracer) = over_floor([upright(Vec3::ZERO, 1.0)]);
-    assert_eq!([1.9, 2.1].map(|distance| tracer.occluded(Vec3::Z * 2.0, Vec3::NEG_Z, distance)), [false, true]);
 }
 
 #[test]
 fn what_lies_inside_a_body_ends_the_path() {
     let shot = shot(front_view(), [sphere(Vec3::ZERO, 1.0, 64), upright(Vec3::ZERO, 0.5)]);
     let tracer = Tracer::build(&shot.geometry);
-    let bounce = tracer.through(aimed(&tracer, Vec3::ZERO, Vec3::NEG_Z), Vec3::NEG_Z, 1.5);
-    assert_eq!(bounce.hit.map(|hit| hit.point.part), Some(1));
+    let bounce = tracer.through(aimed(&tracer, Vec3::ZERO, Vec3::NEG_Z), 1.5);
+    assert_eq!(bounce.point.map(|point| point.part), Some(1));
     assert_near(bounce.inside, 1.0, 1e-3);
 }
 

@@ -13,6 +13,8 @@ const BATCH_TRIANGLES: usize = 8192;
 pub struct Triangle {
     pub corners: [Vertex; 3],
     pub part: u32,
+    /// Its number in the part's mesh.
+    pub index: u32,
     /// Of the whole triangle, in the mesh's order.
     pub vertices: [u32; 3],
 }
@@ -114,11 +116,11 @@ impl<'a> Bins<'a> {
         let views = part.positions.par_iter().with_min_len(BATCH_TRIANGLES).map(|&position| projection.view(position));
         let vertices: Vec<_> =
             views.map(|view| (Vertex::snapped(projection, view), outside(projection, view))).collect();
-        let project_batch = |triangles: &[[u32; 3]]| {
+        let project_batch = |(batch, triangles): (usize, &[[u32; 3]])| {
             let mut kept = Vec::with_capacity(triangles.len() / 2);
-            for &[a, b, c] in triangles {
+            for (number, &[a, b, c]) in ((batch * BATCH_TRIANGLES) as u32..).zip(triangles) {
                 let mut emit = |corners| {
-                    let triangle = Triangle { corners, part: index as u32, vertices: [a, b, c] };
+                    let triangle = Triangle { corners, part: index as u32, index: number, vertices: [a, b, c] };
                     kept.extend(self.wound_if_seen(triangle, sides, part.mirrored));
                 };
                 let (p, q, r) = (vertices[a as usize], vertices[b as usize], vertices[c as usize]);
@@ -130,7 +132,7 @@ impl<'a> Bins<'a> {
             }
             kept
         };
-        part.mesh.triangles.par_chunks(BATCH_TRIANGLES).map(project_batch).collect()
+        part.mesh.triangles.par_chunks(BATCH_TRIANGLES).enumerate().map(project_batch).collect()
     }
 
     #[inline(always)]

@@ -62,8 +62,8 @@ pub struct Tile {
     owners: Aligned<u32>,
     /// The tile's triangles side by side: fetching them in a loop of their own hides the wait for memory.
     queue: Vec<Triangle>,
-    /// The part and the vertices of each triangle that has won a sample.
-    pub triangles: Vec<(u32, [u32; 3])>,
+    /// The part, the number and the vertices of each triangle that has won a sample.
+    pub triangles: Vec<(u32, u32, [u32; 3])>,
 }
 
 impl Tile {
@@ -106,7 +106,7 @@ impl Tile {
         with_simd!(simd => for triangle in &queue {
             let scan = Scan::new(triangle, self.width, &self.rows);
             if self.draw_triangle(simd, &scan, bins, triangle, layer) {
-                self.triangles.push((triangle.part, triangle.vertices));
+                self.triangles.push((triangle.part, triangle.index, triangle.vertices));
             }
         });
         self.queue = queue;
@@ -131,7 +131,7 @@ impl Tile {
             (_, AlphaMode::Opaque) if scan.is_small => return self.fill_small(simd, scan, owner),
             (_, AlphaMode::Opaque) => Test::None,
             _ => {
-                facet = Facet::between(bins.geometry, triangle.part, triangle.vertices);
+                facet = Facet::between(bins.geometry, triangle.part, triangle.index, triangle.vertices);
                 interpolator = Interpolator::new(&bins.projection, facet.positions);
                 Test::Solid(&facet, &interpolator)
             }
