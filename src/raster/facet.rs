@@ -84,6 +84,7 @@ impl<'a> Facet<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn under(geometry: &'a Geometry, point: SurfacePoint) -> Self {
         Self::new(geometry, point.part, point.triangle)
     }
@@ -144,15 +145,9 @@ impl<'a> Facet<'a> {
         if tints.is_empty() { color } else { color * blend(self.corners(tints), at.weights) }
     }
 
-    /// Premultiplied, and opaque unless the material blends.
     #[inline]
     pub fn color(&self, at: Footprint) -> Vec4 {
-        let color = self.painted(at);
-        match self.material.alpha_mode {
-            AlphaMode::Blend => color,
-            _ if color.w > 0.0 => color / color.w,
-            _ => Vec4::W,
-        }
+        seen_color(self.material, self.painted(at))
     }
 
     /// Whether there is surface here, and not a hole or a faint veil.
@@ -180,6 +175,16 @@ impl<'a> Facet<'a> {
         // Seen from behind, a bump is a dent: the whole vector turns over.
         let bumped = unit((tangent * tilt.x + bitangent * tilt.y) * (strength * self.side) + normal * tilt.z);
         if bumped == Vec3::ZERO { normal } else { bumped }
+    }
+}
+
+/// Premultiplied, and opaque unless the material blends.
+#[inline]
+pub fn seen_color(material: &Material, painted: Vec4) -> Vec4 {
+    match material.alpha_mode {
+        AlphaMode::Blend => painted,
+        _ if painted.w > 0.0 => painted / painted.w,
+        _ => Vec4::W,
     }
 }
 

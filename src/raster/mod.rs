@@ -16,7 +16,7 @@ mod wide;
 
 pub use curvature::{Curvature, Principal};
 pub use frame::render_passes;
-pub use rays::{Arrival, Bounce, Tracer};
+pub use rays::{Arrival, Bounce, Ray, Tracer};
 pub use shade::{Normals, shade_points};
 pub use shadow::{Shadows, light_shadow};
 pub use stage::{Needs, OCCLUSION_REACH, Stage, Wanted};

@@ -1,8 +1,9 @@
 //! What a caller can ask for, and what it must hand in to get it.
 
+use super::facet::seen_color;
 use super::{Curvature, Shadows, Tracer};
 use crate::buffer::Pass;
-use crate::scene::{ShadowKind, Shot};
+use crate::scene::{AlphaMode, Geometry, Part, ShadowKind, Shot};
 use std::ops::Range;
 
 /// The usual [`Stage::occlusion_reach`].
@@ -38,6 +39,27 @@ impl Wanted {
             curvature: *self == Wanted::Pass(Pass::Curvature),
             next_shot: *self == Wanted::Pass(Pass::Motion),
         }
+    }
+
+    /// Its value on each part, where that is the same all over every part.
+    pub fn by_part(&self, geometry: &Geometry) -> Option<Vec<[f32; 4]>> {
+        let value = |part: &Part| {
+            let material = &geometry.materials[part.material];
+            let color = (material.color.map.is_none() && part.mesh.colors.is_empty())
+                .then(|| seen_color(material, material.color.factor));
+            Some(match self {
+                Wanted::Pass(Pass::Id) => [part.id as f32; 4],
+                Wanted::Pass(Pass::Material) => [part.material as f32 + 1.0; 4],
+                Wanted::Pass(Pass::Albedo) => color?.to_array(),
+                Wanted::Pass(Pass::Alpha) if material.alpha_mode != AlphaMode::Blend => [1.0; 4],
+                Wanted::Property(name) => match material.properties.get(name) {
+                    Some(property) => property.map.is_none().then_some(property.factor.to_array())?,
+                    None => [0.0; 4],
+                },
+                _ => return None,
+            })
+        };
+        geometry.parts.iter().map(value).collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())
     }
 
     fn shadowed_lights(&self, shot: &Shot) -> Range<usize> {

@@ -65,6 +65,8 @@ pub struct Machine<'a> {
     flags: Vec<bool>,
     /// A call's arguments and results, packed to the lanes that need it.
     packed: Vec<[f32; LANES]>,
+    /// The lanes that a call is made for, and their places in `packed`.
+    runs: Vec<(std::ops::Range<usize>, std::ops::Range<usize>)>,
 }
 
 impl<'a> Machine<'a> {
@@ -79,7 +81,7 @@ impl<'a> Machine<'a> {
         }
         let calls = tape.instructions.iter().any(|instruction| matches!(instruction.action, Action::Call { .. }));
         let packed = vec![[0.0; LANES]; if calls { 2 * WIDEST_CALL } else { 0 }];
-        Self { tape, level, file, flags: vec![true; tape.flags], packed }
+        Self { tape, level, file, flags: vec![true; tape.flags], packed, runs: Vec::new() }
     }
 
     /// Evaluates `count` elements, at most [`LANES`].
@@ -133,24 +135,37 @@ impl<'a> Machine<'a> {
         targets: &[(usize, Operand)],
         count: usize,
     ) {
-        let value = |file: &[Chunk], operand: Operand, lane: usize| {
-            file[operand.index(lane / CHUNK_LANES)].0[lane % CHUNK_LANES]
-        };
-        let (mut lanes, mut needed) = ([0; LANES], 0);
-        for lane in 0..count {
-            lanes[needed] = lane;
-            needed +=
-                usize::from(mask.iter().all(|&(condition, test)| test.passes(value(&self.file, condition, lane))));
+        let mut is_needed = [true; LANES];
+        for &(condition, test) in mask {
+            for (chunk, flags) in is_needed[..count].chunks_mut(CHUNK_LANES).enumerate() {
+                let (sought, is_equal) = (f32::from(test == Test::NotOne), test == Test::Zero);
+                let values = &self.file[condition.index(chunk)].0;
+                flags.iter_mut().zip(values).for_each(|(flag, &value)| *flag &= (value == sought) == is_equal);
+            }
+        }
+        // Lanes that are needed mostly lie side by side, so they are copied as runs.
+        let (mut start, mut needed) = (0, 0);
+        self.runs.clear();
+        for alike in is_needed[..count].chunk_by(|a, b| a == b) {
+            if alike[0] {
+                self.runs.push((start..start + alike.len(), needed..needed + alike.len()));
+                needed += alike.len();
+            }
+            start += alike.len();
         }
         if needed == 0 {
             return;
         }
         let (given, results) = self.packed.split_at_mut(WIDEST_CALL);
         for (packed, &argument) in given.iter_mut().zip(arguments) {
-            packed
-                .iter_mut()
-                .zip(&lanes[..needed])
-                .for_each(|(packed, &lane)| *packed = value(&self.file, argument, lane));
+            let register: &[f32] = bytemuck::cast_slice(&self.file[argument.index(0)..]);
+            if argument.is_constant() {
+                packed[..needed].fill(register[0]);
+                continue;
+            }
+            for (lanes, places) in &self.runs {
+                packed[places.clone()].copy_from_slice(&register[lanes.clone()]);
+            }
         }
         let given: [&[f32]; WIDEST_CALL] = std::array::from_fn(|index| &given[index][..needed]);
         let mut spans = results.iter_mut();
@@ -159,7 +174,9 @@ impl<'a> Machine<'a> {
         function.evaluate(&given[..arguments.len()], &mut results);
         for &(index, target) in targets {
             let register: &mut [f32] = bytemuck::cast_slice_mut(&mut self.file[target.index(0)..]);
-            lanes[..needed].iter().zip(&*results[index]).for_each(|(&lane, &result)| register[lane] = result);
+            for (lanes, places) in &self.runs {
+                register[lanes.clone()].copy_from_slice(&results[index][places.clone()]);
+            }
         }
     }
 }

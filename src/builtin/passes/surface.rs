@@ -35,6 +35,13 @@ impl Surface {
     }
 
     pub(super) fn shade(&self, cx: &mut Compiler<'_>, set: &Set, wanted: Wanted) -> Vec<Wire> {
+        if let Some(values) = wanted.by_part(&set.shot().geometry) {
+            let count = wanted.channels();
+            let needs = Needs { key: set.shot().geometry.hash.and(&wanted), ignores_canvas: true, ..Needs::default() };
+            return cx.apply("Surface", needs, &self.place[..1], count, move |_| {
+                Ok(ByPart { values: values.clone(), count })
+            });
+        }
         let (set, normals, count) = (set.clone(), self.normals, wanted.channels());
         let needs =
             Needs { key: set.hash.and(&wanted).and_debug(&normals), after: set.steps_for(&wanted), ..Needs::default() };
@@ -56,6 +63,25 @@ impl Passes {
     }
 }
 
+/// What needs no triangle: a value for each part, and 0 on the background.
+struct ByPart {
+    values: Vec<[f32; 4]>,
+    count: usize,
+}
+
+impl SpanFunction for ByPart {
+    fn evaluate(&self, arguments: &[&[f32]], results: &mut [&mut [f32]]) {
+        let mut start = 0;
+        for run in arguments[0].chunk_by(|a, b| a == b) {
+            let value = self.values.get(run[0] as usize).filter(|_| run[0] >= 0.0).unwrap_or(&[0.0; 4]);
+            for (result, &value) in results.iter_mut().zip(&value[..self.count]) {
+                result[start..][..run.len()].fill(value);
+            }
+            start += run.len();
+        }
+    }
+}
+
 struct Shade {
     parts: StageParts,
     frame: Size,
@@ -68,9 +94,12 @@ impl SpanFunction for Shade {
         let (shot, count) = (&self.parts.shot, arguments[0].len());
         let (mut points, mut to_eye) = ([None; LANES], [Vec3::Z; LANES]);
         for lane in 0..count {
-            points[lane] = Surface::decode(&shot.geometry, std::array::from_fn(|index| arguments[index][lane]));
+            points[lane] = Surface::decode(
+                &shot.geometry,
+                [arguments[0][lane], arguments[1][lane], arguments[2][lane], arguments[3][lane]],
+            );
             to_eye[lane] = match (arguments, points[lane]) {
-                ([_, _, _, _, x, y, z], _) => Vec3::new(x[lane], y[lane], z[lane]).normalize_or(Vec3::Z),
+                ([_, _, _, _, x, y, z], _) => Vec3::new(x[lane], y[lane], z[lane]),
                 (_, Some(point)) => {
                     let part = &shot.geometry.parts[point.part as usize];
                     shot.camera.to_eye(point.blend(&part.mesh, &part.positions))

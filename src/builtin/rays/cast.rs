@@ -4,7 +4,7 @@ use crate::buffer::{BACKGROUND_DEPTH, ContentHash, Pass};
 use crate::builtin::passes::{Origin, Passes, Surface};
 use crate::diagnostic::Result;
 use crate::graph::{Call, Compiler, Needs, Num, Value};
-use crate::raster::{Arrival, Bounce, Normals, Tracer};
+use crate::raster::{Arrival, Bounce, Normals, Ray, Tracer};
 use crate::scene::Geometry;
 use crate::tape::{SpanFunction, Wire};
 use glam::Vec3;
@@ -92,7 +92,14 @@ fn with_path(
     let depth = cx.formula("part < 0 ? far : before.x + length * before.y", &values)?;
     let distance = cx.formula("part < 0 ? far : before.x / before.y + length", &values)?;
     let view = cx.formula("-direction", &values)?;
-    let extras = [("depth", depth), ("distance", distance), ("view", view), ("thickness", results[8].into())];
+    let facing = passes.pass(cx, Pass::Normal).and_then(|normal| cx.function("dot", &[normal, view]))?;
+    let extras = [
+        ("facing", facing),
+        ("depth", depth),
+        ("distance", distance),
+        ("view", view),
+        ("thickness", results[8].into()),
+    ];
     cx.unfilterable.extend([depth.get(0), distance.get(0)].into_iter().filter(|_| passes.set().is_some()));
     passes.extras.extend(extras.map(|(name, value)| (name.to_owned(), value)));
     Ok(passes)
@@ -124,30 +131,32 @@ struct Rays {
 
 impl Rays {
     /// The arguments: whether to cast, the direction, then the origin or else the normal, the place and the index.
-    fn cast(&self, argument: impl Fn(usize) -> f32) -> Bounce {
-        let vector = |first: usize| Vec3::new(argument(first), argument(first + 1), argument(first + 2));
-        let (incoming, is_cast) = (vector(1), argument(0) != 0.0);
+    fn ray(&self, arguments: &[&[f32]], lane: usize) -> Ray {
+        let vector = |at: usize| Vec3::new(arguments[at][lane], arguments[at + 1][lane], arguments[at + 2][lane]);
+        let incoming = vector(1);
         let arrival = || {
-            let point = Surface::decode(&self.geometry, std::array::from_fn(|index| argument(7 + index)))?;
-            Some(Arrival { point, incoming, normal: vector(4) })
+            let place = [arguments[7][lane], arguments[8][lane], arguments[9][lane], arguments[10][lane]];
+            Some(Arrival { point: Surface::decode(&self.geometry, place)?, incoming, normal: vector(4) })
         };
-        let bounce = match self.kind {
-            _ if !is_cast => None,
-            Kind::Straight => Some(Bounce::ending(self.tracer.nearest(vector(4), incoming), incoming, 0.0)),
-            Kind::Mirrored => arrival().map(|arrival| self.tracer.mirror(arrival)),
-            Kind::Refracted => arrival().map(|arrival| self.tracer.through(arrival, argument(11))),
+        let ray = match self.kind {
+            _ if arguments[0][lane] == 0.0 => None,
+            Kind::Straight => Some(Ray::Straight { origin: vector(4), direction: incoming }),
+            Kind::Mirrored => arrival().map(Ray::Mirrored),
+            Kind::Refracted => arrival().map(|arrival| Ray::Refracted(arrival, arguments[11][lane])),
         };
-        bounce.unwrap_or(Bounce::ending(None, incoming, 0.0))
+        ray.unwrap_or(Ray::Lost(incoming))
     }
 }
 
 impl SpanFunction for Rays {
     fn evaluate(&self, arguments: &[&[f32]], results: &mut [&mut [f32]]) {
-        for lane in 0..arguments[0].len() {
-            let Bounce { point, direction, length, inside } = self.cast(|index| arguments[index][lane]);
+        let rays: Vec<Ray> = (0..arguments[0].len()).map(|lane| self.ray(arguments, lane)).collect();
+        for (lane, Bounce { point, direction, length, inside }) in self.tracer.follow(&rays).into_iter().enumerate() {
             let [part, triangle, u, v] = Surface::encode(point);
             let values: [f32; RESULTS] = [part, triangle, u, v, direction.x, direction.y, direction.z, length, inside];
-            results.iter_mut().zip(values).for_each(|(result, value)| result[lane] = value);
+            for (result, &value) in results.iter_mut().zip(&values) {
+                result[lane] = value;
+            }
         }
     }
 }

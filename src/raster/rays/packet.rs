@@ -3,7 +3,8 @@
 use super::{EDGE_SLACK, Tracer, Triangle};
 use crate::raster::facet::{Facet, Footprint};
 use crate::raster::wide::*;
-use glam::{Vec2, Vec3};
+use crate::scene::SurfacePoint;
+use glam::{Vec2, Vec3, Vec3A};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
@@ -11,6 +12,22 @@ pub enum Sought {
     AnyCaster,
     /// The nearest caster or backdrop.
     NearestOccluder,
+}
+
+/// A straight stretch of a ray's path.
+#[derive(Clone, Copy)]
+pub struct Leg {
+    pub origin: Vec3,
+    /// A unit vector.
+    pub direction: Vec3,
+    /// A [`Triangle::body`], and how much further away than it is it counts.
+    pub handicap: Option<(u32, f32)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Hit {
+    pub point: SurfacePoint,
+    pub distance: f32,
 }
 
 pub struct Packet<S: Simd> {
@@ -48,14 +65,15 @@ fn negative_inverse<S: Simd>(value: Wide<S>) -> Wide<S> {
 
 impl Tracer {
     /// Lets `meet` shorten the rays at each triangle that may lie in the cones about them, whose half angles
-    /// have the tangent `spread`. Gives what is left of their reach.
+    /// have the tangent `spread`. Boxes are opened in their order along `lead`. Gives what is left of the reach.
     #[inline(always)]
-    fn walk<S: Simd>(
-        &self,
+    fn walk<'a, S: Simd>(
+        &'a self,
         mut packet: Packet<S>,
         spread: Option<f32>,
+        lead: Option<Vec3A>,
         stack: &mut Vec<u32>,
-        meet: impl Fn(&Packet<S>, &Triangle) -> Wide<S>,
+        mut meet: impl FnMut(&Packet<S>, &'a Triangle) -> Wide<S>,
     ) -> Wide<S> {
         let inverse = packet.inverse();
         stack.clear();
@@ -75,8 +93,13 @@ impl Tracer {
                 continue;
             }
             if !node.is_leaf() {
-                stack.push(node.first_index + 1);
-                stack.push(node.first_index);
+                let middle = |child: u32| {
+                    let bounds = self.tree.nodes[(node.first_index + child) as usize].aabb();
+                    bounds.min + bounds.max
+                };
+                let nearer = u32::from(lead.is_some_and(|lead| lead.dot(middle(1) - middle(0)) < 0.0));
+                stack.push(node.first_index + 1 - nearer);
+                stack.push(node.first_index + nearer);
                 continue;
             }
             for triangle in &self.triangles[node.first_index as usize..][..node.prim_count as usize] {
@@ -95,13 +118,14 @@ impl Tracer {
         self.walk(
             packet,
             None,
+            None,
             stack,
             #[inline(always)]
             |packet, triangle| {
                 if !(triangle.casts_shadow || (sought == Sought::NearestOccluder && triangle.is_backdrop)) {
                     return packet.reach;
                 }
-                let (hits, distance) = self.intersect_packet(packet, triangle);
+                let (hits, [distance, ..]) = self.intersect_packet(packet, triangle);
                 if sought == Sought::AnyCaster {
                     only(!hits, packet.reach)
                 } else {
@@ -109,6 +133,54 @@ impl Tracer {
                 }
             },
         )
+    }
+
+    /// The first surface along each of up to [`LANES`] legs, from either side.
+    #[inline(always)]
+    pub(super) fn first_hits<S: Simd>(&self, simd: S, legs: &[Leg], stack: &mut Vec<u32>) -> [Option<Hit>; LANES] {
+        let mut columns = [[0.0; LANES]; 9];
+        for (lane, leg) in legs.iter().enumerate() {
+            if leg.origin.is_finite() && leg.direction.is_finite() && leg.direction != Vec3::ZERO {
+                let (Leg { origin: o, direction: d, .. }, (body, handicap)) = (leg, leg.handicap.unwrap_or((0, 0.0)));
+                for (column, value) in
+                    columns.iter_mut().zip([o.x, o.y, o.z, d.x, d.y, d.z, 1e30, body as f32, handicap])
+                {
+                    column[lane] = value;
+                }
+            }
+        }
+        let at = Lanes { simd, start: 0 };
+        let packet =
+            Packet { origin: at.vector(&columns), direction: at.vector(&columns[3..]), reach: at.get(&columns[6]) };
+        let (body, handicap) = (at.get(&columns[7]), at.get(&columns[8]));
+        let (mut met, mut found) = ([None; LANES], [Wide::splat(simd, 0.0); 3]);
+        self.walk(
+            packet,
+            None,
+            Some(legs[legs.len() / 2].direction.into()),
+            stack,
+            #[inline(always)]
+            |packet, triangle| {
+                let (hits, [distance, u, v]) = self.intersect_packet(packet, triangle);
+                let rank = distance + only(body.simd_eq(triangle.body as f32), handicap);
+                let hits = hits & rank.simd_lt(packet.reach);
+                if hits.all_false() {
+                    return packet.reach;
+                }
+                found = [hits.select(distance, found[0]), hits.select(u, found[1]), hits.select(v, found[2])];
+                for lane in each_lane(hits.to_bitmask()) {
+                    met[lane] = Some(triangle);
+                }
+                hits.select(rank, packet.reach)
+            },
+        );
+        let (mut hits, [distance, u, v]) = ([None; LANES], found);
+        for (lane, (hit, triangle)) in hits.iter_mut().zip(met).enumerate() {
+            let Some(triangle) = triangle else { continue };
+            let point = SurfacePoint { part: triangle.part, triangle: triangle.index, weights: [u[lane], v[lane]] };
+            *hit = Some(Hit { point, distance: distance[lane] });
+        }
+        hits
     }
 
     /// The rays whose cones surely hold no caster over the horizon of `normal`.
@@ -123,6 +195,7 @@ impl Tracer {
         let left = self.walk(
             packet,
             Some(spread),
+            None,
             stack,
             #[inline(always)]
             |packet, triangle| {
@@ -143,8 +216,9 @@ impl Tracer {
         left.simd_gt(0.0)
     }
 
+    /// Which rays meet a triangle within their reach, how far away, and at which weights.
     #[inline(always)]
-    fn intersect_packet<S: Simd>(&self, packet: &Packet<S>, triangle: &Triangle) -> (Mask<S>, Wide<S>) {
+    fn intersect_packet<S: Simd>(&self, packet: &Packet<S>, triangle: &Triangle) -> (Mask<S>, [Wide<S>; 3]) {
         let ([first, second], from_corner) = (triangle.edges, packet.origin - triangle.corner);
         let normal = first.cross(second);
         let (inverse, swept) = (1.0 / packet.direction.dot(normal), packet.direction.cross(from_corner));
@@ -153,11 +227,11 @@ impl Tracer {
         let is_inside = u.simd_ge(-EDGE_SLACK) & v.simd_ge(-EDGE_SLACK) & (u + v).simd_le(1.0 + EDGE_SLACK);
         let hits = is_inside & distance.simd_gt(0.0) & distance.simd_lt(packet.reach);
         if !triangle.has_holes || hits.all_false() {
-            return (hits, distance);
+            return (hits, [distance, u, v]);
         }
         (
             Mask::from_bitmask(u.simd, self.solid_lanes(triangle, hits.to_bitmask(), [u.to_array(), v.to_array()])),
-            distance,
+            [distance, u, v],
         )
     }
 

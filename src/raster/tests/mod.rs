@@ -130,6 +130,10 @@ fn transformed(shot: &Shot, transform: Affine3A) -> Shot {
 }
 
 /// Calls `work` with a stage that has what `wanted` says it needs, and no more.
+fn straight(tracer: &Tracer, origin: Vec3, direction: Vec3) -> Bounce {
+    tracer.follow(&[Ray::Straight { origin, direction }])[0]
+}
+
 fn staged<T>(shot: &Shot, wanted: &[Wanted], work: impl FnOnce(Stage<'_>) -> T) -> T {
     let needs = |part: fn(Needs) -> bool| wanted.iter().any(|wanted| part(wanted.needs(shot)));
     let shadows = needs(|needs| needs.shadows).then(|| Shadows::build(shot, FRAME.aspect(), &Cancel::default()));

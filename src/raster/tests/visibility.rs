@@ -174,8 +174,7 @@ fn points_are_shaded_as_the_samples_that_see_them() {
     let passes = [Pass::Normal, Pass::Diffuse, Pass::Depth, Pass::Id];
     let (wanted, tracer) = (passes.map(Wanted::Pass), Tracer::build(&shot.geometry));
     let rays = (0..FRAME.height).map(|y| ray_through(&shot.camera, FRAME, [70, y]));
-    let hit =
-        |(start, step): (Vec3, Vec3)| (tracer.nearest(start, step.normalize()).map(|hit| hit.point), -step.normalize());
+    let hit = |(start, step): (Vec3, Vec3)| (straight(&tracer, start, step.normalize()).point, -step.normalize());
     let (points, to_eye): (Vec<_>, Vec<_>) = rays.map(hit).unzip();
     let mut columns = [[0.0; FRAME.height]; 8];
     let frame = staged(&shot, &wanted, |stage| {
