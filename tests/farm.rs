@@ -97,7 +97,9 @@ impl Cluster {
             succeed(Command::new("hostname").arg("-s")),
         );
         let (user, host) = (user.trim(), host.trim());
-        folder.write("cgroup.conf", "CgroupPlugin=disabled\n");
+        // Nothing here uses cgroups, and this plugin asks nothing of the system until something does.
+        folder.write("cgroup.conf", "CgroupPlugin=cgroup/v1\n");
+        ["spool-one", "spool-two"].iter().for_each(|spool| std::fs::create_dir(folder.path(spool)).unwrap());
         folder.write(
             "slurm.conf",
             format!(
@@ -143,7 +145,7 @@ impl Cluster {
         while !is_so() {
             let log = |name: &str| std::fs::read_to_string(self.folder.path(name)).unwrap_or_default();
             assert!(
-                start.elapsed() < Duration::from_secs(120),
+                start.elapsed() < Duration::from_secs(60),
                 "gave up waiting until {what}\n{}{}",
                 log("controller.log"),
                 log("one.log")
