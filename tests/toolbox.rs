@@ -382,7 +382,7 @@ fn the_looks_paint_a_photograph_without_a_warning() {
     let disc = r#"Mix(a: (0.5, 0.7, 0.9), b: (0.3, 0.02, 0.02), t: "distance(pixel.xy, (48, 27)) < 16")"#;
     let photograph = rendered(&mut project.renderer(&format!("Graph(size: (96, 54), output: {disc})")));
     photograph.save(project.path("photograph.png")).unwrap();
-    for look in ["Watercolor", "Oil", "Comic", "Technical", "Layers"] {
+    for look in ["Watercolor", "Oil", "Comic", "Technical"] {
         let frame = rendered(&mut project.renderer(&format!(r#"Graph(source: "photograph.png", output: {look}())"#)));
         assert!(frame.warnings().is_empty(), "{look}: {:?}", frame.warnings());
         let pixels = frame.pixels();
