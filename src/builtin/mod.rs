@@ -7,10 +7,12 @@ mod passes;
 mod points;
 mod rays;
 mod shade;
+mod strokes;
 
 use crate::graph::{Builtin, Library};
 
 pub use passes::source_size;
+pub use strokes::LINES_STEP;
 
 /// The sections of the node reference.
 pub static GROUPS: &[(&str, &[&Builtin])] = &[
@@ -19,6 +21,7 @@ pub static GROUPS: &[(&str, &[&Builtin])] = &[
     ("Passes", passes::NODES),
     ("Rays", rays::NODES),
     ("Points", points::NODES),
+    ("Strokes", strokes::NODES),
     ("Drawing", drawing::NODES),
     ("Crayon", crayon::NODES),
 ];

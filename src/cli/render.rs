@@ -13,7 +13,7 @@ use std::time::Instant;
 pub struct Arguments {
     #[command(flatten)]
     flags: GraphFlags,
-    /// A .png, .jpg, .exr, .gif or .mp4; `####` is the frame number [default: <name>.png]
+    /// A .png, .jpg, .exr, .svg, .gif or .mp4; `####` is the frame number [default: <name>.png]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Bits in each channel of a PNG
@@ -29,6 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut renderer =
         arguments.flags.renderer(if frames.len() > 1 { Retention::Sequence } else { Retention::Nothing })?;
     let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), frames.len())?;
+    renderer.set_keeps_strokes(destination.format == Format::Svg);
     let sixteen_bit = arguments.bits == "16";
     if sixteen_bit && !matches!(destination.format, Format::Png) {
         usage_error("`--bits 16` is for PNG; an EXR always holds 32-bit floats");

@@ -4,6 +4,7 @@ use super::terminal;
 use crate::diagnostic::Result;
 use crate::engine::{Frame, Renderer, Retention, Timing};
 use crate::files::Location;
+use crate::files::output::Format;
 use crate::watch::{Follower, watch};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -26,6 +27,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (mut renderer, number) = (arguments.flags.renderer(Retention::Edits)?, arguments.flags.view.only_frame());
     let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), 1)?;
+    renderer.set_keeps_strokes(destination.format == Format::Svg);
     match &renderer.graph {
         Location::Disk(path) => terminal::message(format!("watching {}; Ctrl-C stops", path.display())),
         look => terminal::message(format!(

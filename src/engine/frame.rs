@@ -2,7 +2,9 @@
 
 use crate::buffer::{Plane, Size};
 use crate::diagnostic::{Diagnostic, Report, Result};
-use crate::files::output::{Channel, Format, Movie, Picture, encode_exr, encode_jpeg, encode_png, write_atomically};
+use crate::files::output::{
+    Channel, Format, Line, Movie, Picture, encode_exr, encode_jpeg, encode_png, encode_svg, write_atomically,
+};
 use crate::tape::StepId;
 use std::{path::Path, sync::Arc, time::Duration};
 
@@ -42,6 +44,8 @@ pub struct Frame {
     pub(crate) fps: f32,
     pub(super) color: [Samples; 4],
     pub(super) layers: Vec<(String, Vec<Samples>)>,
+    /// The lines of each `Ink` in the picture, where they were asked for.
+    pub(super) lines: Vec<Arc<Vec<Line>>>,
     pub(crate) warnings: Report,
     pub(crate) timing: Timing,
 }
@@ -85,6 +89,12 @@ impl Frame {
             Format::Exr => encode_layers(self, |_, width| {
                 [&["Y"][..], &["X", "Y"], &["X", "Y", "Z"], &["R", "G", "B", "A"]][width - 1]
             })?,
+            Format::Svg if self.lines.is_empty() => {
+                let error = Diagnostic::error(format!("cannot write {}: the picture has no strokes", path.display()));
+                let hint = "an SVG holds what `Ink` draws, as in the look `hatching`; other pictures go to a .png";
+                return error.with_hint(hint).into();
+            }
+            Format::Svg => encode_svg(self.size, self.lines.iter().map(|lines| &lines[..])),
             Format::Gif | Format::Mp4 => {
                 let mut movie = Movie::create(path, self.size, self.fps)?;
                 movie.push(&self.picture())?;

@@ -7,8 +7,8 @@ use crate::buffer::{Cancel, ContentHash, Size};
 use crate::builtin;
 use crate::diagnostic::{Diagnostic, Report, Result, did_you_mean};
 use crate::files::{Files, Location, Reader};
-use crate::graph::{Canvas, Plan, Product, Request, compile, load_definition, shipped_definitions};
-use crate::tape::{StepId, Wire};
+use crate::graph::{Canvas, Plan, Request, compile, load_definition, shipped_definitions};
+use crate::tape::Wire;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -51,6 +51,7 @@ pub struct Renderer {
     pub(crate) graph: Location,
     pub(crate) settings: Settings,
     pub(crate) retention: Retention,
+    keeps_strokes: bool,
     files: Files,
     cache: Cache,
     /// What the last compilation read or looked for.
@@ -109,6 +110,12 @@ impl Renderer {
         self
     }
 
+    /// Whether frames also hold the lines that `Ink` draws, which saving one as SVG takes.
+    pub fn set_keeps_strokes(&mut self, keeps_strokes: bool) -> &mut Self {
+        self.keeps_strokes = keeps_strokes;
+        self
+    }
+
     /// Renders a frame; frame 0 is time 0. A failure reports every error in the graph at once.
     pub fn render(&mut self, frame: i32) -> Result<Frame, Report> {
         let compiled = self.compile(frame)?;
@@ -120,6 +127,7 @@ impl Renderer {
             graph,
             settings,
             retention,
+            keeps_strokes: false,
             files: Files::default(),
             cache: Cache::default(),
             dependencies: BTreeMap::new(),
@@ -165,6 +173,7 @@ impl Renderer {
         wires.dedup();
         let mut run = Run::new(plan, &mut self.cache, self.retention, cancel);
         let planes = run.output(&wires)?;
+        let lines = if self.keeps_strokes { run.lines()? } else { Vec::new() };
         let samples = |wire: Wire| match wires.binary_search(&wire) {
             Ok(index) => Samples::Plane(planes[index].clone()),
             Err(_) => Samples::Constant(plan.program.as_constant(wire).unwrap_or_default()),
@@ -181,14 +190,10 @@ impl Renderer {
                 .iter()
                 .map(|(name, num)| (name.clone(), num.wires().iter().map(|&wire| samples(wire)).collect()))
                 .collect(),
+            lines,
             warnings,
             timing: super::Timing { compile: compiled.time, nodes: nodes().count(), reused_nodes, ..run.timing },
         })
-    }
-
-    /// What one step of a plan makes.
-    pub(crate) fn run_step(&mut self, compiled: &Compiled, step: StepId, cancel: &Cancel) -> Result<Product> {
-        Run::new(&compiled.plan, &mut self.cache, self.retention, cancel).product(step)
     }
 
     /// Keeps loaded files, but nothing that was computed from them.

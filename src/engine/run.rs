@@ -4,9 +4,11 @@ use super::cache::{Cache, Stored};
 use super::demand::{Demand, Wanted};
 use super::{Retention, Timing};
 use crate::buffer::{Cancel, ContentHash, Plane, Rows};
+use crate::builtin::LINES_STEP;
 use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::files::output::Line;
 use crate::filter::downsample;
-use crate::graph::{Job, Made, Phase, Plan, Product, Work};
+use crate::graph::{Job, Made, Phase, Plan, Work};
 use crate::tape::{Node, StepId, Wire, evaluate_planes};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::{Arc, PoisonError};
@@ -41,10 +43,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn begin(&mut self, output: Option<ContentHash>) {
+    fn begin(&mut self, output: ContentHash) {
         let steps = &self.made.plan.steps;
         let hashes = steps.iter().flat_map(|step| step.layers.iter().map(|layer| layer.hash).chain([step.hash]));
-        self.cache.begin(&hashes.chain(output).collect::<HashSet<_>>(), self.retention);
+        self.cache.begin(&hashes.chain([output]).collect::<HashSet<_>>(), self.retention);
     }
 
     /// Whole planes of pixel wires, at the output's size.
@@ -52,7 +54,7 @@ impl<'a> Run<'a> {
         let (plan, start) = (self.made.plan, Instant::now());
         let canvas = plan.canvas;
         let hash = plan.program.hash_all(wires).and((canvas.size, canvas.samples));
-        self.begin(Some(hash));
+        self.begin(hash);
         if let Some(entry) = self.cache.get(hash)
             && let Stored::Planes(planes) = &entry.stored
         {
@@ -77,11 +79,20 @@ impl<'a> Run<'a> {
         Ok(planes)
     }
 
-    pub fn product(&mut self, step: StepId) -> Result<Product> {
-        self.begin(None);
-        let demand = Demand::of_product(self.made.plan, step, |step, layer| self.fetch(step, layer));
-        self.satisfy(demand)?;
-        Ok(self.made.products[&step].clone())
+    /// The lines of each `Ink` that the picture is made from. It is called after [`Run::output`].
+    pub fn lines(&mut self) -> Result<Vec<Arc<Vec<Line>>>> {
+        let plan = self.made.plan;
+        let drawn = Demand::of(plan, plan.output.wires(), &(0..1), |_, _| false).steps;
+        let is_drawn = |step: &StepId| {
+            let step = &plan.steps[step.0];
+            step.label == LINES_STEP && drawn.contains_key(&step.needs.after[0])
+        };
+        let lines = |step: StepId| {
+            let demand = Demand::of_product(plan, step, |step, layer| self.fetch(step, layer));
+            self.satisfy(demand)?;
+            Ok(self.made.products[&step].get().expect("such a step makes lines"))
+        };
+        (0..plan.steps.len()).map(StepId).filter(is_drawn).map(lines).collect()
     }
 
     /// Whether this run computed any of a node's wires, or ran a step behind it.

@@ -103,8 +103,6 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// A colour.
     pub output: Num,
-    /// The step behind the output, where that is not pixels but strokes or the like.
-    pub output_step: Option<StepId>,
     pub layers: Vec<(String, Num)>,
     /// Wires such as ids, of which a mean would mean nothing.
     pub unfilterable: HashSet<Wire>,

@@ -69,8 +69,6 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
         Some(item) => cx.typed(item, ROOT, ParamType::Any, &[]),
         None => cx.slot(ROOT, Slot::Output),
     };
-    let output_step =
-        if let Ok(Value::Object(object)) = value.clone().map(Value::plain) { object.step() } else { None };
     let output = cx.picture(value, shown.as_ref().or(definition.output.as_ref())).and_then(|num| cx.shown(num));
     let layer = |(index, entry): (usize, &Entry)| {
         let value = cx.slot(ROOT, Slot::Layer(index));
@@ -81,17 +79,7 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
     let Compiler { program, steps, unfilterable, wiring, report, .. } = cx;
     report.in_reading_order().or(())?;
     let (output, layers) = (output?, layers.into_iter().collect::<Result<_>>()?);
-    Ok(Plan {
-        canvas: request.canvas,
-        fps: request.fps,
-        program,
-        steps,
-        output,
-        output_step,
-        layers,
-        unfilterable,
-        wiring,
-    })
+    Ok(Plan { canvas: request.canvas, fps: request.fps, program, steps, output, layers, unfilterable, wiring })
 }
 
 impl Compiler<'_> {

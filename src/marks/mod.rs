@@ -4,18 +4,23 @@
 //! bins them into tiles. Drawing from the front lets a sample that is covered skip all that lies behind.
 
 pub mod crayon;
+mod crowding;
 mod draw;
 mod fragments;
 pub mod pen;
+mod ribbons;
 pub mod scribble;
 pub mod sketch;
 mod sprites;
+mod streamlines;
 pub mod stroke_file;
 pub mod tracking;
 
 pub use draw::{Order, draw};
 pub use fragments::{Fragments, Layer, PLACE, Source};
+pub use ribbons::{Nib, Ribbons, read_between};
 pub use sprites::{Sprite, Sprites};
+pub use streamlines::{Field, Hand, Seed};
 
 use glam::Vec2;
 

@@ -41,13 +41,24 @@ impl Curvature {
 
     /// `geometry` is the one that this was built from.
     pub fn at(&self, geometry: &Geometry, point: SurfacePoint) -> Principal {
-        let (facet, weights) = (Facet::under(geometry, point), Vec2::from(point.weights));
-        let operator = blend(facet.corners(&self.operators[point.part as usize]), weights);
+        self.on(&Facet::under(geometry, point), point.weights.into())
+    }
+
+    pub(super) fn is_flat(&self, facet: &Facet<'_>) -> bool {
+        facet.corners(&self.operators[facet.part_index as usize]) == [Mat3::ZERO; 3]
+    }
+
+    #[inline]
+    pub(super) fn on(&self, facet: &Facet<'_>, weights: Vec2) -> Principal {
+        let operator = blend(facet.corners(&self.operators[facet.part_index as usize]), weights);
         let (u, v) = facet.normal(weights).normalize_or(Vec3::Y).any_orthonormal_pair();
         let (along_u, twist, along_v) = (u.dot(operator * u), u.dot(operator * v), v.dot(operator * v));
         let (mean, half_difference) = (0.5 * (along_u + along_v), 0.5 * (along_u - along_v));
-        let spread = libm::hypotf(half_difference, twist);
-        let (sine, cosine) = libm::sincosf(0.5 * libm::atan2f(twist, half_difference));
+        let spread = Vec2::new(half_difference, twist).length();
+        // Either row of the matrix gives the eigenvector; this takes the one that does not cancel.
+        let longer = spread + half_difference.abs();
+        let turn = if half_difference >= 0.0 { Vec2::new(longer, twist) } else { Vec2::new(twist, longer) };
+        let Vec2 { x: cosine, y: sine } = turn.normalize_or(Vec2::X);
         Principal {
             curvatures: [mean + spread, mean - spread],
             directions: [u * cosine + v * sine, v * cosine - u * sine],

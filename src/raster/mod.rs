@@ -4,9 +4,11 @@
 //! shades the result in spans. [`shade_points`] fills the same spans from any points on the surface.
 //! What is costly to build ([`Shadows`], [`Tracer`], [`Curvature`]) is handed in on a [`Stage`].
 
+pub mod contours;
 mod curvature;
 mod facet;
 mod frame;
+mod principal;
 mod rays;
 mod shade;
 mod shadow;
@@ -16,6 +18,7 @@ mod wide;
 
 pub use curvature::{Curvature, Principal};
 pub use frame::render_passes;
+pub use principal::render_principal;
 pub use rays::{Arrival, Bounce, Ray, Tracer};
 pub use shade::{Normals, shade_points};
 pub use shadow::{Shadows, light_shadow};

@@ -20,6 +20,8 @@ pub static NODE: Builtin = Builtin::new(
 );
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
+    // What lies under comes first, so that an SVG has its layers in the order of the picture.
+    let under = call.input("over");
     let marks = match call.value("marks")? {
         Value::Items(_) => {
             let list = call.list("marks")?;
@@ -32,7 +34,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         true => call.pixels("depth")?.get(0),
         false => call.object::<Passes>("pass").and_then(|passes| scene_depth(call, &passes))?,
     };
-    let (top, under) = (drawn(call, &layers, depth), call.input("over")?);
+    let (top, under) = (drawn(call, &layers, depth), under?);
     let values = [("top", top), ("under", under)];
     call.formula("premultiplied(top + under * (1 - top.a), mix(top.a, 1, under.a))", &values).map(Value::Num)
 }

@@ -163,6 +163,13 @@ impl Object for Points {
         self.attributes.contains_key(name) || OTHER_FIELDS.contains(&name) || self.under.has(name)
     }
 
+    fn picture(self: Rc<Self>, cx: &mut Compiler<'_>) -> Result<Num> {
+        if self.are_strokes {
+            return super::strokes::plain_ink(cx, &self);
+        }
+        Diagnostic::error("Points are not a picture").with_hint("draw them with a node such as `Sprites`").into()
+    }
+
     fn step(&self) -> Option<StepId> {
         Some(self.step)
     }

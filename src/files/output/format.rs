@@ -10,6 +10,7 @@ pub enum Format {
     Exr,
     Gif,
     Mp4,
+    Svg,
 }
 
 impl Format {
@@ -21,8 +22,9 @@ impl Format {
             "exr" => Ok(Format::Exr),
             "gif" => Ok(Format::Gif),
             "mp4" => Ok(Format::Mp4),
+            "svg" => Ok(Format::Svg),
             _ => Diagnostic::error(format!("cannot write {}: its extension names no output format", path.display()))
-                .with_hint("end the name in .png, .jpg, .exr, .gif or .mp4")
+                .with_hint("end the name in .png, .jpg, .exr, .svg, .gif or .mp4")
                 .into(),
         }
     }

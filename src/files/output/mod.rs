@@ -9,6 +9,7 @@ mod movie;
 mod picture;
 mod sheet;
 mod still;
+mod svg;
 #[cfg(test)]
 mod tests;
 
@@ -18,3 +19,4 @@ pub use movie::Movie;
 pub use picture::{Channel, Picture, to_srgb8};
 pub use sheet::contact_sheet;
 pub use still::{encode_exr, encode_jpeg, encode_png};
+pub use svg::{Line, encode_svg};

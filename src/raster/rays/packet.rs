@@ -135,6 +135,38 @@ impl Tracer {
         )
     }
 
+    /// Whether an eye at `distance` along the unit vector `to_eye` sees any of up to [`LANES`] places. It sees
+    /// through the backs of one-sided surfaces.
+    pub fn shows_any(&self, places: &[Vec3], to_eye: Vec3, distance: f32) -> bool {
+        let mut columns = [[0.0; LANES]; 4];
+        for (lane, place) in places.iter().enumerate().filter(|(_, place)| place.is_finite() && to_eye.is_finite()) {
+            let values = place.extend(distance.max(f32::MIN_POSITIVE)).to_array();
+            columns.iter_mut().zip(values).for_each(|(column, value)| column[lane] = value);
+        }
+        let hides = |triangle: &Triangle| {
+            let part = &self.geometry.parts[triangle.part as usize];
+            let faces_eye = (triangle.edges[0].cross(triangle.edges[1]).dot(to_eye) > 0.0) != part.mirrored;
+            faces_eye || self.geometry.materials[part.material].double_sided
+        };
+        with_simd!(simd => {
+            let at = Lanes { simd, start: 0 };
+            let packet =
+                Packet { origin: at.vector(&columns), direction: Wide3::splat(simd, to_eye), reach: at.get(&columns[3]) };
+            let left = self.walk(
+                packet,
+                None,
+                None,
+                &mut Vec::with_capacity(64),
+                #[inline(always)]
+                |packet, triangle| match hides(triangle) {
+                    true => only(!self.intersect_packet(packet, triangle).0, packet.reach),
+                    false => packet.reach,
+                },
+            );
+            left.simd_gt(0.0).any_true()
+        })
+    }
+
     /// The first surface along each of up to [`LANES`] legs, from either side.
     #[inline(always)]
     pub(super) fn first_hits<S: Simd>(&self, simd: S, legs: &[Leg], stack: &mut Vec<u32>) -> [Option<Hit>; LANES] {

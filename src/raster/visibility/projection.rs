@@ -128,6 +128,14 @@ impl Interpolator {
         [weight, at_most(at_least(third * inverse, 0.0), 1.0 - weight), depth, inverse]
     }
 
+    /// The weights of one sample.
+    #[inline(always)]
+    pub fn weights(&self, x: usize, y: usize) -> Vec2 {
+        let sample = DVec3::new(f64::from(x as i32) + 0.5, f64::from(y as i32) + 0.5, 1.0);
+        let [second, third, _, divisor] = self.functions.map(|function| function.dot(sample) as f32);
+        (Vec2::new(second, third) / divisor.max(1e-30)).max(Vec2::ZERO).min(Vec2::ONE)
+    }
+
     #[inline(always)]
     pub fn footprint(&self, weights: Vec2, inverse_divisor: f32) -> Footprint {
         let [second, third, _, divisor] = self.functions;
