@@ -190,9 +190,8 @@ fn hsv_moves_round_the_color_wheel() {
 fn oklab_adjustments_land_on_ottossons_table() {
     // His table takes XYZ (1, 0, 0) to (0.450, 1.236, -0.019) and (0, 1, 0) to (0.922, -0.671, 0.263). These are
     // their linear sRGB, less the negative parts, which the node drops.
-    let from_white = |l: f32, a: f32, b: f32| {
-        value_of(&format!("AdjustOklab(image: 1, lightness: {}, tint: ({a}, {b}))", l - 1.0))
-    };
+    let from_white =
+        |l: f32, a: f32, b: f32| value_of(&format!("AdjustOklab(image: 1, lightness: {}, tint: ({a}, {b}))", l - 1.0));
     assert_near(&from_white(0.450, 1.236, -0.019), &[3.241, 0.0, 0.056, 1.0], 0.01);
     assert_near(&from_white(0.922, -0.671, 0.263), &[0.0, 1.876, 0.0, 1.0], 0.01);
     // Red has lightness 0.628, and a gray's lightness is its cube root.
@@ -305,7 +304,8 @@ fn relief_is_lambert_under_a_lamp_45_degrees_up() {
 #[test]
 fn paper_and_canvas_keep_their_color_and_give_their_height() {
     for node in ["Paper", "Canvas"] {
-        let graph = format!(r#"Graph(size: (160, 160), nodes: {{"s": {node}(color: 0.5)}}, output: "(s.g, s.height)")"#);
+        let graph =
+            format!(r#"Graph(size: (160, 160), nodes: {{"s": {node}(color: 0.5)}}, output: "(s.g, s.height)")"#);
         let pixels = rendered(&mut Project::new().renderer(&graph)).pixels();
         let [color, height] = [0, 1].map(|channel| pixels.iter().map(|pixel| pixel[channel]).collect::<Vec<_>>());
         assert!(deviation(&color) > 0.004 && deviation(&height) > 0.1, "{node}");
