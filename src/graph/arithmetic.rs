@@ -150,6 +150,13 @@ impl Compiler<'_> {
         }
     }
 
+    /// The first of two `branches` where `test` is not 0, else the second, each with its own alpha.
+    pub(super) fn select(&mut self, test: Wire, branches: &[Num]) -> Result<Num> {
+        let branches = self.alike(branches)?;
+        let wires = branches[0].wires().iter().zip(branches[1].wires());
+        Ok(Num::new(&wires.map(|(&yes, &no)| self.program.op(Op::Select, &[test, yes, no])).collect::<Vec<_>>()))
+    }
+
     /// Lowers an expression over the given values, so that built-ins write their maths as users do.
     pub fn formula(&mut self, text: &'static str, values: &[(&str, Num)]) -> Result<Num> {
         let expression = match self.formulas.get(text) {
@@ -169,8 +176,10 @@ impl Compiler<'_> {
             Term::Field(inner, name) => all(std::slice::from_ref(inner)).and_then(|inner| self.swizzle(inner[0], name)),
             Term::Call(name, arguments) => all(arguments).and_then(|arguments| self.function(name, &arguments)),
             Term::Tuple(parts) => all(parts).and_then(|parts| self.tuple(&parts)),
-            Term::Choose(parts) => all(&parts[..])
-                .and_then(|parts| self.by_component(&parts, |cx, wires| cx.program.op(Op::Select, wires))),
+            Term::Choose(parts) => match &all(&parts[..])?[..] {
+                [test, branches @ ..] if test.kind == Type::Float => self.select(test.get(0), branches),
+                parts => self.by_component(parts, |cx, wires| cx.program.op(Op::Select, wires)),
+            },
             _ => Diagnostic::error("a built-in formula cannot hold this").at(&expression.span).into(),
         }
     }

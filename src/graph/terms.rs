@@ -8,7 +8,6 @@ use super::{Binding, Compiler, Num, Value};
 use crate::buffer::Type;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean, quoted_list};
 use crate::syntax::{Expression, Term};
-use crate::tape::Op;
 use std::f32::consts::{PI, TAU};
 
 const CONTEXT_NAMES: [&str; 12] =
@@ -182,10 +181,7 @@ impl Compiler<'_> {
         let test = self.settle(scope, &condition.span, test).map(|test| test.get(0));
         let Some(chosen) = test.as_ref().ok().map_or(Some(0.0), |&test| self.program.as_constant(test)) else {
             let (test, branches) = (test?, self.nums(branches, scope)?);
-            let branches = self.alike(&branches)?;
-            let wires = branches[0].wires().iter().zip(branches[1].wires());
-            let chosen: Vec<_> = wires.map(|(&yes, &no)| self.program.op(Op::Select, &[test, yes, no])).collect();
-            return Ok(Num::new(&chosen).into());
+            return self.select(test, &branches).map(Value::Num);
         };
         let (chosen, other) = if chosen != 0.0 { (&branches[0], &branches[1]) } else { (&branches[1], &branches[0]) };
         if self.is_users(scope) {
