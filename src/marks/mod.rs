@@ -7,6 +7,7 @@ pub mod crayon;
 mod crowding;
 mod draw;
 mod fragments;
+pub mod graftals;
 pub mod pen;
 mod ribbons;
 pub mod scribble;

@@ -1,6 +1,7 @@
 //! `Marks`: shapes on screen, each coloured by wires over its point and its fragments.
 
 mod draw;
+mod graftals;
 mod sprites;
 
 use super::passes::{Fields, Passes};
@@ -12,7 +13,14 @@ use crate::marks::Shapes;
 use crate::tape::{StepId, Wire};
 use std::{rc::Rc, sync::Arc};
 
-pub static NODES: &[&Builtin] = &[&sprites::NODE, &draw::NODE];
+pub static NODES: &[&Builtin] = &[
+    &sprites::NODE,
+    &graftals::NODE,
+    &graftals::parts::GRAFTAL,
+    &graftals::parts::FILL,
+    &graftals::parts::LINE,
+    &draw::NODE,
+];
 
 /// Shapes of one kind, with one colour.
 #[derive(Clone)]
@@ -72,22 +80,30 @@ pub fn shapes_step<S: Shapes + 'static>(
     }))
 }
 
-/// The input `color` times the input `opacity`, for each fragment. `mark` has the given `fields`, and
-/// `xy` and `screen`, the fragment's own place.
-pub fn fragment_color(
-    call: &mut Call<'_, '_>,
+/// Runs `work` with `point` and `mark` bound. `mark` has the given `fields`, and `xy` and `screen`, the fragment's own place.
+pub fn bound_to_mark<'a, T>(
+    call: &mut Call<'_, 'a>,
     points: &Rc<Points>,
     mut fields: Vec<(&'static str, Num)>,
-    [color, opacity]: [&str; 2],
-) -> Result<Num> {
+    work: impl FnOnce(&mut Call<'_, 'a>) -> T,
+) -> Result<T> {
     let at = Num::new(&crate::marks::PLACE.map(|attribute| call.program.mark(attribute)));
     fields.extend([("xy", call.samples_to_lengths(at)?), ("screen", call.samples_to_uv(at)?)]);
     let hash = ContentHash::of(
         fields.iter().map(|(name, num)| (name, call.program.hash_all(num.wires()))).collect::<Vec<_>>(),
     );
     let mark = Value::object(Fields { kind: "`mark`", values: fields });
-    let (color, opacity) = points
-        .bound(call, |call| call.bound(Binding::Mark, mark, hash, |call| (call.input(color), call.input(opacity))));
+    Ok(points.bound(call, |call| call.bound(Binding::Mark, mark, hash, work)))
+}
+
+/// The input `color` times the input `opacity`, for each fragment of a mark with these `fields`.
+pub fn fragment_color(
+    call: &mut Call<'_, '_>,
+    points: &Rc<Points>,
+    fields: Vec<(&'static str, Num)>,
+    [color, opacity]: [&str; 2],
+) -> Result<Num> {
+    let (color, opacity) = bound_to_mark(call, points, fields, |call| (call.input(color), call.input(opacity)))?;
     let paint =
         call.formula("premultiplied(c * saturate(o), saturate(c.a) * saturate(o))", &[("c", color?), ("o", opacity?)])?;
     Ok(Num::new(&points.localized(call, paint.wires())?))

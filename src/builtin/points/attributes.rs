@@ -35,7 +35,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 }
 
 impl Points {
-    fn with(&self, cx: &mut Compiler<'_>, name: &str, value: Num) -> Result<Points> {
+    pub(super) fn with(&self, cx: &mut Compiler<'_>, name: &str, value: Num) -> Result<Points> {
         if DERIVED.contains(&name) || !is_identifier(name) {
             let hint = match is_identifier(name) {
                 true => "it follows from the point's place: set `position` or `xy`",

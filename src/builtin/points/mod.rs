@@ -4,7 +4,11 @@
 //! from the point's normal to what a graph sets, is a wire that runs when something is drawn.
 
 mod attributes;
+mod detail;
+mod mesh_points;
+mod place;
 mod scatter;
+mod tufts;
 
 use super::image::sampled;
 use super::passes::Passes;
@@ -15,7 +19,8 @@ use crate::tape::{Node, StepId, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-pub static NODES: &[&Builtin] = &[&scatter::NODE, &attributes::NODE];
+pub static NODES: &[&Builtin] =
+    &[&scatter::NODE, &attributes::NODE, &mesh_points::NODE, &place::PLACE, &place::OVERRIDE, &tufts::NODE];
 
 /// Inside a drawing node, `point` is this.
 #[derive(Clone)]
