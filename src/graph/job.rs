@@ -103,7 +103,11 @@ impl Job<'_> {
 
     /// Some of the step's `evaluates`, for each row of the [`Columns`] that the step `points` makes.
     pub fn columns(&self, points: StepId, wires: &[Wire]) -> Vec<Vec<f32>> {
-        let (tape, table) = (self.tape(wires, |_| false), self.product::<Columns>(points));
+        self.columns_of(points, &self.product::<Columns>(points), wires)
+    }
+
+    fn columns_of(&self, points: StepId, table: &Columns, wires: &[Wire]) -> Vec<Vec<f32>> {
+        let tape = self.tape(wires, |_| false);
         let column = |&wire: &Wire| match *self.made.plan.program.node(wire) {
             Node::Column(step, column) if step == points => &table.columns[column][..],
             _ => unreachable!("a point's wires read its own columns alone"),
@@ -115,6 +119,13 @@ impl Job<'_> {
             table.count,
             self.cancel,
         )
+    }
+
+    /// The same as [`Job::columns`] for some rows only.
+    pub fn columns_at(&self, points: StepId, wires: &[Wire], rows: &[usize]) -> Vec<Vec<f32>> {
+        let picked = |column: &Vec<f32>| rows.iter().map(|&row| column[row]).collect();
+        let columns = self.product::<Columns>(points).columns.iter().map(picked).collect();
+        self.columns_of(points, &Columns { count: rows.len(), columns, strokes: Vec::new() }, wires)
     }
 
     /// The warning is kept with the result, and comes again whenever that is reused.

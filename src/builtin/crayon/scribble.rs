@@ -1,14 +1,15 @@
 use super::pen_strokes;
 use crate::buffer::{ContentHash, Pass};
-use crate::builtin::image::{edge_pass, perceptual};
+use crate::builtin::image::edge_pass;
 use crate::builtin::passes::Passes;
 use crate::builtin::points::Points;
 use crate::diagnostic::Result;
 use crate::graph::{Builtin, Call, Needs, Num, Object, Value};
 use crate::marks::pen::PenStrokes;
-use crate::marks::scribble::{Page, Seed, scribble};
+use crate::marks::scribble::{Manner, Page, choose, scribble};
 use crate::tape::Wire;
 use glam::Vec2;
+use rayon::prelude::*;
 use std::rc::Rc;
 
 pub static NODE: Builtin = Builtin::new(
@@ -22,6 +23,7 @@ pub static NODE: Builtin = Builtin::new(
         "image": Color(optional: true, doc: "They also turn where this picture differs by `contrast` from what it is at their start."),
         "contrast": Float(default: 0.15, min: 0, doc: "From black to white is 1."),
         "apart": Float(default: 70, min: 2, doc: "The length between the starts of two scribbles in one region."),
+        "seed": Int(default: 0, doc: "Each number gives other scribbles from the same points."),
         "color": Color(default: "point.albedo", doc: "Becomes `point.color`. This and the inputs below are read at each scribble's start."),
         "length": Float(default: 170, min: 0, doc: "Of one swing, as a length."),
         "breadth": Float(default: 130, min: 0, doc: "How far the hand moves sideways in one scribble, as a length."),
@@ -42,30 +44,25 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     };
     let mut reads = [call.pixels("pressure")?.wires(), call.pixels("direction")?.wires(), id.wires()].concat();
     if call.has_value("image")? {
-        let image = call.pixels("image")?;
-        reads.extend(perceptual(call, image)?.components());
+        reads.extend(call.pixels("image")?.components());
     }
     let (contrast, apart) = (call.constant("contrast")? * 3f32.sqrt(), call.length("apart")?);
-    let (wires, table) = (seed_wires(call, &points)?, points.step);
+    let ([places, manners], table) = (seed_wires(call, &points)?, points.step);
     let key = ContentHash::default().and_floats(&[contrast, apart]);
-    let needs = Needs { key, reads, evaluates: wires.clone(), after: vec![table], ..Needs::default() };
+    let needs =
+        Needs { key, reads, evaluates: [&places[..], &manners].concat(), after: vec![table], ..Needs::default() };
     let step = call.product_step("Scribble", needs, move |job| {
-        let (planes, columns, unit) = (job.plane_refs(), job.columns(table, &wires), job.canvas.unit);
-        let page = Page {
-            pressure: planes[0],
-            direction: [planes[1], planes[2]],
-            ids: planes[3],
-            image: &planes[4..],
-            contrast,
-            unit,
-        };
-        let values = |row: usize| -> [f32; 15] { std::array::from_fn(|column| columns[column][row]) };
-        let rows: Vec<usize> = (0..columns[0].len()).filter(|&row| columns[2][row] != 0.0).collect();
-        let seeds: Vec<Seed> = rows.iter().map(|&row| seed(values(row), unit)).collect();
+        let (planes, places, unit) = (job.plane_refs(), job.columns(table, &places), job.canvas.unit);
+        let (direction, image) = ([planes[1], planes[2]], &planes[4..]);
+        let page = Page { pressure: planes[0], direction, ids: planes[3], image, contrast, unit };
+        let seed = |row: usize| (Vec2::new(places[0][row], places[1][row]), places[2][row]);
+        let starts = choose(&page, &(0..places[0].len()).map(seed).collect::<Vec<_>>(), apart);
+        let manners = job.columns_at(table, &manners, &starts.iter().map(|start| start.seed).collect::<Vec<_>>());
+        let values = |index: usize| -> [f32; 11] { std::array::from_fn(|column| manners[column][index]) };
+        let draw = |(index, start)| scribble(&page, start, &manner(values(index), unit));
         let mut strokes = PenStrokes::new(unit, 4);
-        for (index, (seed, path)) in scribble(&page, &seeds, apart).into_iter().enumerate() {
-            let [_, _, _, _, random, .., r, g, b, a] = values(rows[seed]);
-            strokes.add(&path, index, random, &[r, g, b, a]);
+        for (index, path) in starts.par_iter().enumerate().map(draw).collect::<Vec<_>>().iter().enumerate() {
+            strokes.add(path, index, values(index)[0], &values(index)[7..]);
         }
         Ok(strokes.table.into())
     });
@@ -74,29 +71,45 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(Value::object(strokes))
 }
 
-/// In the order that [`seed`] reads them, and then the colour.
-fn seed_wires(call: &mut Call<'_, '_>, points: &Rc<Points>) -> Result<Vec<Wire>> {
-    let place = points.place(call)?;
+/// X, Y and the rank of every seed, and what [`manner`] reads of those that are taken, followed by the colour.
+fn seed_wires(call: &mut Call<'_, '_>, points: &Rc<Points>) -> Result<[Vec<Wire>; 2]> {
     let is_seen = match points.on_screen {
         Some(_) => call.number(1.0),
         None => points.clone().field(call, "visible").and_then(|visible| call.num(visible))?,
     };
-    let keep = call.formula("keep && is_seen > 0.5", &[("keep", points.keep.into()), ("is_seen", is_seen)])?;
-    let mut wires = vec![place.get(0), place.get(1), keep.get(0)];
-    for name in ["rank", "random"] {
-        wires.push(points.attributes.get(name).copied().unwrap_or(call.number(0.0)).get(0));
-    }
+    let [rank, own] = ["rank", "random"].map(|name| points.attributes.get(name).copied().unwrap_or(call.number(0.0)));
+    let random = call.input("seed").and_then(|seed| call.function("random", &[own, seed]))?;
+    let values = [
+        ("at", points.place(call)?),
+        ("keep", points.keep.into()),
+        ("is_seen", is_seen),
+        ("rank", rank),
+        ("random", random),
+    ];
+    // A seed that is hidden is moved off the page. Ranks are shuffled a little, so that layers start apart.
+    let place = call.formula("(keep && is_seen > 0.5 ? at.xy : -1, rank * (0.15 + fract(64 * random)))", &values)?;
+    let mut points = Points::clone(points);
+    points.attributes.insert("random".to_owned(), random);
+    let points = Rc::new(points);
+    let mut wires = vec![random.get(0)];
     for name in ["length", "breadth", "spacing", "stray", "twist", "bend", "color"] {
         wires.extend(points.input(call, name)?.wires());
     }
-    points.localized(call, &wires)
+    Ok([points.localized(call, place.wires())?, points.localized(call, &wires)?])
 }
 
-fn seed(values: [f32; 15], unit: f32) -> Seed {
-    let [x, y, _, rank, random, length, breadth, spacing, stray, twist, bend, ..] =
+fn manner(values: [f32; 11], unit: f32) -> Manner {
+    let [random, length, breadth, spacing, stray, twist, bend, ..] =
         values.map(|value| if value.is_finite() { value } else { 0.0 });
     let [length, breadth, spacing, stray] =
         [length, breadth, spacing.max(0.5), stray].map(|value| value.clamp(0.0, 1e5) * unit);
-    let (twist, bend) = (-twist.to_radians(), bend.to_radians());
-    Seed { at: Vec2::new(x, y), rank, stream: random.to_bits(), length, breadth, spacing, stray, twist, bend }
+    Manner {
+        stream: random.to_bits(),
+        length,
+        breadth,
+        spacing,
+        stray,
+        twist: -twist.to_radians(),
+        bend: bend.to_radians(),
+    }
 }

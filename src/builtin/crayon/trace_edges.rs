@@ -44,7 +44,10 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         let is_given = call.has_value(pass.name())?;
         reads.extend(if is_given { call.pixels(pass.name()) } else { edge_pass(call, &passes, pass) }?.wires());
     }
-    if let Some(image) = edge_image(call, &passes)? {
+    let image = edge_image(call, &passes)?;
+    if let Some(image) =
+        image.filter(|image| image.wires().iter().any(|&wire| call.program.as_constant(wire).is_none()))
+    {
         reads.extend(perceptual(call, image)?.components());
     }
     let particles = Particles {

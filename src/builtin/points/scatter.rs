@@ -18,6 +18,7 @@ pub static NODE: Builtin = Builtin::new(
         "density": Float(default: 4000, min: 0, doc: "Points on an area equal to the square of those objects' diagonal at rest. It may vary with `point`."),
         "max_density": Float(optional: true, min: 0, doc: "The most that a varying `density` reaches."),
         "spacing": Float(optional: true, min: 0.5, doc: "In place of `density`: a length between points on screen. As the camera nears, new ones come between the old, and their `point.presence` rises from 0 to 1."),
+        "on_picture": Bool(default: false, doc: "Spreads them over the picture even where there is geometry, as for an empty sky."),
         "seed": Int(default: 0, doc: "Each number gives other points."),
     }"#,
     r#"Sprites(points: Scatter(spacing: 10), size: "8 * point.presence")"#,
@@ -62,7 +63,8 @@ fn fixed_density(call: &mut Call<'_, '_>, passes: &Rc<Passes>, seed: u32) -> Res
 
 fn scattered(call: &mut Call<'_, '_>, passes: Rc<Passes>, amount: Amount, seed: u32) -> Result<Points> {
     let own = ATTRIBUTES.len();
-    let (step, under, on_screen) = match passes.set() {
+    let is_on_picture = call.flag("on_picture")?;
+    let (step, under, on_screen) = match passes.set().filter(|_| !is_on_picture) {
         Some(set) => {
             let step = on_surfaces(call, set, amount, seed)?;
             let place = call.columns(step, own..own + 4).try_into().expect("there are four");

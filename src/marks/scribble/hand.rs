@@ -1,9 +1,9 @@
 //! One scribble. Rows are traced side by side along the field, and each swing crosses from one row to the next.
 
 use super::page::{Page, Region};
-use super::{PenPoint, Seed};
+use super::{Manner, Start};
 use crate::buffer::{random_bits, random_unit};
-use crate::marks::pen::waver;
+use crate::marks::pen::{PenPoint, waver};
 use glam::Vec2;
 use std::f32::consts::PI;
 
@@ -44,7 +44,7 @@ impl Row {
 
 struct Hand<'a> {
     page: &'a Page<'a>,
-    seed: &'a Seed,
+    manner: &'a Manner,
     home: &'a Region,
     step: f32,
 }
@@ -56,11 +56,11 @@ fn along(direction: Vec2, heading: Vec2) -> Vec2 {
 
 impl Hand<'_> {
     fn random(&self, row: i32, purpose: u32) -> f32 {
-        random_unit(random_bits(self.seed.stream, purpose), row as u32)
+        random_unit(random_bits(self.manner.stream, purpose), row as u32)
     }
 
     fn waver(&self, row: i32, purpose: u32, rows_a_turn: f32) -> f32 {
-        waver(random_bits(self.seed.stream, purpose), (row as f32 + MOST_ROWS_A_SIDE) / rows_a_turn)
+        waver(random_bits(self.manner.stream, purpose), (row as f32 + MOST_ROWS_A_SIDE) / rows_a_turn)
     }
 
     /// Adds the points from `start` on, and gives the steps that lie in the region and whether that ended them.
@@ -95,20 +95,20 @@ impl Hand<'_> {
 
     /// The row with this number, counted from the seed's, of `count` to each side.
     fn row(&self, at: Vec2, heading: Vec2, number: i32, count: i32) -> Option<Row> {
-        let (seed, here) = (self.seed, self.page.within(self.home, at)?);
+        let (manner, here) = (self.manner, self.page.within(self.home, at)?);
         let heading = Some(along(here.direction, heading)).filter(|new| new.dot(heading) >= FOLD)?;
         let outward = number as f32 / (count as f32 + 0.5);
-        let twist = seed.twist + 0.07 * self.waver(number, 0, 5.0) + 0.05 * (self.random(number, 1) - 0.5);
+        let twist = manner.twist + 0.07 * self.waver(number, 0, 5.0) + 0.05 * (self.random(number, 1) - 0.5);
         let (start, mut points) = (PenPoint { at, pressure: here.pressure }, Vec::new());
         let side = |side: u32, sign: f32, points: &mut Vec<PenPoint>| {
             let share = 0.92 + 0.16 * self.waver(number, 2 + side, 4.0) + 0.24 * (self.random(number, 4 + side) - 0.5);
-            let reach = 0.5 * seed.length * share * (1.0 - 0.3 * outward * outward * outward.abs());
-            let curl = sign * seed.bend * self.step / seed.length.max(self.step);
+            let reach = 0.5 * manner.length * share * (1.0 - 0.3 * outward * outward * outward.abs());
+            let curl = sign * manner.bend * self.step / manner.length.max(self.step);
             let (steps, is_stopped) = self.trace(start, heading * sign, [twist, curl], reach, points);
             // The hand mostly turns near the border, and now and then well over it.
             let chance = self.random(number, 6 + side);
-            let over = 0.35 * self.waver(number, 8 + side, 6.0) + 0.6 * chance - 0.5 + libm::powf(chance, 8.0);
-            (steps, if is_stopped { over * seed.stray / self.step } else { 0.0 })
+            let over = 0.5 * self.waver(number, 8 + side, 5.0) + 0.4 * chance - 0.12 + 0.7 * libm::powf(chance, 6.0);
+            (steps, if is_stopped { over * manner.stray / self.step } else { 0.0 })
         };
         let (back, over_back) = side(0, -1.0, &mut points);
         points.reverse();
@@ -116,7 +116,7 @@ impl Hand<'_> {
         points.push(start);
         let (forth, over_forth) = side(1, 1.0, &mut points);
         // It is more careful with a small shape.
-        let care = ((back + forth) * self.step / (8.0 * seed.stray).max(1e-3)).min(1.0);
+        let care = ((back + forth) * self.step / (5.0 * manner.stray).max(1e-3)).min(1.0);
         let turns = [middle - back - care * over_back, middle + forth + care * over_forth];
         Some(Row { points, ends: [middle - back, middle + forth], turns, heading })
     }
@@ -127,8 +127,8 @@ impl Hand<'_> {
         for number in (1..=count).map(|number| number * sign) {
             let last = rows.last().unwrap_or(first);
             let haste = 1.0 + 0.35 * self.waver(number, 10, 3.0) + 0.7 * (self.random(number, 11) - 0.5);
-            let aside = Vec2::from_angle(self.seed.twist).rotate(last.heading).perp() * sign as f32;
-            let beside = |share: f32| last.between(last.ends, share).at + aside * self.seed.spacing * haste;
+            let aside = Vec2::from_angle(self.manner.twist).rotate(last.heading).perp() * sign as f32;
+            let beside = |share: f32| last.between(last.ends, share).at + aside * self.manner.spacing * haste;
             let next =
                 [0.5, 0.25, 0.75].into_iter().find_map(|share| self.row(beside(share), last.heading, number, count));
             let Some(next) = next else { break };
@@ -138,11 +138,12 @@ impl Hand<'_> {
     }
 }
 
-pub(super) fn draw(page: &Page<'_>, seed: &Seed, home: &Region, weight: f32) -> Vec<PenPoint> {
-    let hand = Hand { page, seed, home, step: STEP * page.unit };
-    let count = (0.5 * seed.breadth / seed.spacing).clamp(1.0, MOST_ROWS_A_SIDE) as i32;
+pub fn scribble(page: &Page<'_>, start: &Start, manner: &Manner) -> Vec<PenPoint> {
+    let Start { at, region: ref home, weight, .. } = *start;
+    let hand = Hand { page, manner, home, step: STEP * page.unit };
+    let count = (0.5 * manner.breadth / manner.spacing).clamp(1.0, MOST_ROWS_A_SIDE) as i32;
     // Headings point to the right, so that every swing arches the same way.
-    let Some(first) = hand.row(seed.at, along(home.direction, Vec2::X), 0, count) else { return Vec::new() };
+    let Some(first) = hand.row(at, along(home.direction, Vec2::X), 0, count) else { return Vec::new() };
     let [before, after] = [-1, 1].map(|sign| hand.rows_beside(&first, sign, count));
     let mut rows: Vec<&Row> = before.iter().rev().chain([&first]).chain(&after).collect();
     if rows.len() == 1 {

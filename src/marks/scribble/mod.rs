@@ -8,9 +8,9 @@
 mod hand;
 mod page;
 
+pub use hand::scribble;
 pub use page::Page;
 
-use super::pen::PenPoint;
 use glam::Vec2;
 use page::Region;
 use rayon::prelude::*;
@@ -20,12 +20,20 @@ const FADE: f32 = 0.08;
 /// Fainter scribbles are not drawn.
 const FAINTEST: f32 = 0.25;
 
-/// Where a scribble may start. Lengths are in samples.
+/// A scribble that is to be drawn.
+#[derive(Clone, Copy)]
+pub struct Start {
+    /// The number of its seed.
+    pub seed: usize,
+    at: Vec2,
+    region: Region,
+    /// Below 1 while it fades in.
+    weight: f32,
+}
+
+/// How a scribble is made. Lengths are in samples.
 #[derive(Clone, Copy, Debug)]
-pub struct Seed {
-    pub at: Vec2,
-    /// The lowest comes first.
-    pub rank: f32,
+pub struct Manner {
     pub stream: u32,
     /// Of one swing.
     pub length: f32,
@@ -38,36 +46,30 @@ pub struct Seed {
     pub bend: f32,
 }
 
-/// The path of each scribble, with the number of its seed. No two in one region start nearer than `apart`.
-pub fn scribble(page: &Page<'_>, seeds: &[Seed], apart: f32) -> Vec<(usize, Vec<PenPoint>)> {
-    let draw = |&(seed, region, weight): &(usize, Region, f32)| (seed, hand::draw(page, &seeds[seed], &region, weight));
-    chosen(page, seeds, apart.max(1.0)).par_iter().map(draw).collect()
-}
-
-fn chosen(page: &Page<'_>, seeds: &[Seed], apart: f32) -> Vec<(usize, Region, f32)> {
-    let open = seeds.par_iter().enumerate().filter_map(|(index, seed)| Some((index, page.region_at(seed.at)?)));
-    let mut open: Vec<(usize, Region)> = open.collect();
-    open.sort_by(|a, b| seeds[a.0].rank.total_cmp(&seeds[b.0].rank));
+/// Takes seeds, each a place and a rank, from the lowest rank on. No two in one region start nearer than `apart`.
+pub fn choose(page: &Page<'_>, seeds: &[(Vec2, f32)], apart: f32) -> Vec<Start> {
+    let start =
+        |(seed, &(at, _)): (usize, &(Vec2, f32))| Some(Start { seed, at, region: page.region_at(at)?, weight: 1.0 });
+    let mut open: Vec<Start> = seeds.par_iter().enumerate().filter_map(start).collect();
+    open.sort_by(|a, b| seeds[a.seed].1.total_cmp(&seeds[b.seed].1));
     let side = apart.max(page.sides().max_element() / 512.0);
     let [columns, rows] = page.sides().to_array().map(|length| (length / side) as usize + 3);
-    let (mut grid, mut chosen) = (vec![Vec::new(); columns * rows], Vec::<(usize, Region, f32)>::new());
-    for (index, region) in open {
-        let at = seeds[index].at;
-        let cell = ((at.y / side) as usize + 1) * columns + (at.x / side) as usize + 1;
+    let (mut grid, mut chosen) = (vec![Vec::new(); columns * rows], Vec::<Start>::new());
+    for mut start in open {
+        let cell = ((start.at.y / side) as usize + 1) * columns + (start.at.x / side) as usize + 1;
         let around = [cell, cell - columns, cell + columns].into_iter().flat_map(|row| [row, row - 1, row + 1]);
-        let mut room = 1.0;
-        for &(other, other_region, weight) in around.flat_map(|cell| &grid[cell]).map(|&own: &usize| &chosen[own]) {
-            let nearness = (1.0 - at.distance(seeds[other].at) / apart) / FADE;
-            if nearness > 0.0 && page.reaches(&other_region, seeds[other].at, &region, at) {
-                room -= weight * nearness.min(1.0);
-                if room < FAINTEST {
+        for other in around.flat_map(|cell| &grid[cell]).map(|&own: &usize| &chosen[own]) {
+            let nearness = (1.0 - start.at.distance(other.at) / apart) / FADE;
+            if nearness > 0.0 && page.reaches(&other.region, other.at, &start.region, start.at) {
+                start.weight -= other.weight * nearness.min(1.0);
+                if start.weight < FAINTEST {
                     break;
                 }
             }
         }
-        if room >= FAINTEST {
+        if start.weight >= FAINTEST {
             grid[cell].push(chosen.len());
-            chosen.push((index, region, room));
+            chosen.push(start);
         }
     }
     chosen

@@ -13,7 +13,7 @@ pub struct Page<'a> {
     /// Either way along the swings.
     pub direction: [&'a Plane; 2],
     pub ids: &'a Plane,
-    /// Up to three. A scribble keeps to where they are within `contrast` of what they are at its seed.
+    /// Up to three. A scribble keeps to where their square roots are within `contrast` of what they are at its seed.
     pub image: &'a [&'a Plane],
     pub contrast: f32,
     /// Samples in one unit of length.
@@ -41,7 +41,7 @@ impl Page<'_> {
         let sample = is_on_page.then(|| at.y as usize * self.ids.width() + at.x as usize)?;
         let pressure = Some(self.pressure.samples()[sample]).filter(|&pressure| pressure > 0.0)?;
         let color = Vec3::from_array(std::array::from_fn(|channel| {
-            self.image.get(channel).map_or(0.0, |plane| plane.samples()[sample])
+            self.image.get(channel).map_or(0.0, |plane| plane.samples()[sample].abs().sqrt())
         }));
         let direction = Vec2::from(self.direction.map(|plane| plane.samples()[sample])).normalize_or_zero();
         Some(Region { id: self.ids.samples()[sample], color, direction, pressure })

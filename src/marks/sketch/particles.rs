@@ -16,7 +16,11 @@ const SHORTEST: f32 = 5.0;
 /// Of its steps, every so many become points of the stroke.
 const STEPS_A_POINT: usize = 3;
 /// The length of a sway of the random force, and of the stroke as a whole.
-const SWAYS: [f32; 2] = [9.0, 70.0];
+const SWAYS: [f32; 2] = [14.0, 70.0];
+/// A wide sway is as many times longer, as an arm's is than a finger's.
+const SWAY_STRAYS: f32 = 24.0;
+/// A coasting particle keeps this share of its last curve.
+const FOLLOW_THROUGH: f32 = 0.55;
 
 /// Lengths are in samples.
 #[derive(Clone, Copy, Debug)]
@@ -83,12 +87,12 @@ impl Tracer<'_> {
         let [back, forth] = flights.map(|(mut flight, own)| {
             flight[..own as usize].iter().for_each(|&at| self.erase(at));
             // A short stroke overshoots less, or small things would bristle.
-            flight.truncate((own + 0.25 * traced) as usize + 1);
+            flight.truncate((own + 0.3 * traced) as usize + 1);
             let lift = |step: usize| (step as f32 - own).max(0.0) / (flight.len() as f32 - own).max(GRACE);
             flight
                 .iter()
                 .enumerate()
-                .map(|(step, &at)| PenPoint { at, pressure: 1.0 - 0.8 * lift(step) })
+                .map(|(step, &at)| PenPoint { at, pressure: 1.0 - 0.7 * lift(step) })
                 .collect::<Vec<_>>()
         });
         let steps: Vec<PenPoint> = back.into_iter().rev().chain(forth).collect();
@@ -100,7 +104,7 @@ impl Tracer<'_> {
         let kept = (0..steps.len()).filter(|step| step % STEPS_A_POINT == 0 || step + 1 == steps.len());
         let mut path: Vec<PenPoint> = kept.map(|step| mean(&steps[step - reach(step)..=step + reach(step)])).collect();
         let stray = self.particles.stray * (traced / SWAYS[1]).clamp(0.3, 1.0);
-        shake(&mut path, stream, stray, SWAYS[1] * self.field.cell);
+        shake(&mut path, stream, stray, (SWAYS[1] * self.field.cell).max(SWAY_STRAYS * stray));
         (traced >= SHORTEST).then_some(path)
     }
 
@@ -110,6 +114,7 @@ impl Tracer<'_> {
         let overshoot = overshoot / cell * (0.2 + 0.8 * random_unit(stream, 1));
         let longest = (0.5 * longest / cell * (0.4 + 0.6 * random_unit(stream, 2))).max(SHORTEST);
         let (mut velocity, mut path, mut traced, mut off_edge) = (heading * 0.5 / drag, Vec::new(), 0.0, 0.0);
+        let mut curve = 0.0;
         while path.len() as f32 - traced < overshoot.max(GRACE) {
             // Once it has lost the edge it coasts, which carries a line on past a corner.
             if off_edge < GRACE {
@@ -118,13 +123,18 @@ impl Tracer<'_> {
                 // Drag is taken at the end of the step, which is stable at any mass.
                 velocity = (velocity * mass + (self.field.force(at, heading) + push) * time) / (mass + drag * time);
                 let turned = velocity.normalize_or(heading);
-                (heading, off_edge) = if turned.dot(heading) > 0.8 { (turned, off_edge) } else { (heading, GRACE) };
+                (heading, off_edge, curve) = match turned.dot(heading) > 0.8 && traced < longest {
+                    true => (turned, off_edge, curve + 0.04 * (heading.perp_dot(turned) - curve)),
+                    false => (heading, GRACE, curve),
+                };
+            } else {
+                heading = (heading + heading.perp() * FOLLOW_THROUGH * curve).normalize_or(heading);
             }
             at += heading;
             path.push(at);
             let edge = self.field.cell_at(at).filter(|&cell| off_edge < GRACE && self.field.is_edge(cell));
             off_edge = if edge.is_some() { 0.0 } else { off_edge + 1.0 };
-            if edge.is_some_and(|cell| self.is_fresh[cell]) && traced < longest {
+            if edge.is_some_and(|cell| self.is_fresh[cell]) {
                 traced = path.len() as f32;
                 if path.len() > 2 * LAG {
                     self.erase(path[path.len() - LAG]);
