@@ -18,7 +18,7 @@ pub static NODE: Builtin = Builtin::new(
     "The strokes of a stroke file, found on their objects in this frame and broken where they are hidden. They have `point.color`, `point.width`, `point.pressure` and `point.crayon`.",
     r#"{
         "path": Path(doc: "A stroke file. One that is not there yet is a warning, and has no strokes."),
-        "layer": Text(optional: true, doc: "The layers to read, by names with `*` and `?`; by default all strokes."),
+        "layer": Text(optional: true, doc: "The layers to read, by names with `*` and `?`; by default all strokes. An empty text gives those in no layer."),
         "magic": Color(default: "straight(pass.beauty)", doc: "The picture that a magic crayon takes its colour from, where the stroke first shows."),
         "jitter": Float(default: 0, min: 0, max: 1000, doc: "How far each stroke sways from its place, as a length."),
         "seed": Int(default: "frame", doc: "Each number gives another jitter; `floor(frame / 2)` holds each for two frames."),

@@ -44,6 +44,11 @@ impl Slope {
     }
 }
 
+#[inline(always)]
+fn moved(pixel: IVec2, offset: Vec2) -> IVec2 {
+    pixel + (offset + Vec2::splat(0.5).copysign(offset)).as_ivec2()
+}
+
 impl<'a> Chart<'a> {
     pub fn new(ids: &'a Plane, id: u32, planes: &'a [Arc<Plane>], is_filtered: bool) -> Self {
         Self {
@@ -127,17 +132,20 @@ impl<'a> Chart<'a> {
                 // A rest position may lie behind the surface that the pixel shows.
                 let [least, most] = slope.steps();
                 let is_on_surface = (change - slope.times(offset)).length() <= most.min(2.0 * least);
+                // It stays on the object, so that what is read under it is the object's own.
+                if !self.holds(moved(pixel, offset)) {
+                    offset = offset.clamp(Vec2::splat(-0.49), Vec2::splat(0.49));
+                }
                 return is_on_surface.then(|| pixel.as_vec2() + 0.5 + offset);
             }
             offset = offset.clamp_length_max(self.size.max_element() as f32);
-            let moved = |offset: Vec2| pixel + (offset + Vec2::splat(0.5).copysign(offset)).as_ivec2();
-            while !self.holds(moved(offset)) {
+            while !self.holds(moved(pixel, offset)) {
                 offset *= 0.5;
             }
-            if moved(offset) == pixel {
+            if moved(pixel, offset) == pixel {
                 return None;
             }
-            pixel = moved(offset);
+            pixel = moved(pixel, offset);
         }
         None
     }

@@ -40,6 +40,10 @@ impl Reference {
 /// A point of a stroke, and where it shows if it does.
 type Found = (StrokePoint, Option<Vec2>);
 
+fn between(from: StrokePoint, to: StrokePoint, share: f32) -> StrokePoint {
+    StrokePoint { at: from.at.lerp(to.at, share), pressure: from.pressure + (to.pressure - from.pressure) * share }
+}
+
 struct Pen {
     stretches: Vec<Vec<PenPoint>>,
     is_down: bool,
@@ -62,10 +66,14 @@ impl Pen {
         self.is_down = at.is_some();
     }
 
+    /// Long lines are cut into steps, since whatever a graph reads along a stroke is read at its points.
     fn follow_screen(&mut self, leg: &Leg, sides: Vec2) {
-        for (index, &point) in leg.points.iter().enumerate() {
-            let at = Vec2::new(point.at.x, 1.0 - point.at.y) * sides;
-            self.go((point, Some(at)), if index == 0 { WIDEST_JOIN * self.step } else { f32::INFINITY });
+        let found = |point: StrokePoint| (point, Some(Vec2::new(point.at.x, 1.0 - point.at.y) * sides));
+        leg.points.iter().take(1).for_each(|&first| self.go(found(first), WIDEST_JOIN * self.step));
+        for pair in leg.points.windows(2) {
+            let length = ((pair[1].at - pair[0].at).truncate() * sides).length();
+            let count = ((length / self.step) as u32).min(1 << MOST_HALVINGS) + 1;
+            (1..=count).for_each(|step| self.go(found(between(pair[0], pair[1], step as f32 / count as f32)), f32::INFINITY));
         }
     }
 
@@ -94,7 +102,7 @@ impl Pen {
         if is_fine || halvings == 0 {
             return self.go(to, WIDEST_JOIN * self.step);
         }
-        let point = StrokePoint { at: from.0.at.midpoint(to.0.at), pressure: from.0.pressure.midpoint(to.0.pressure) };
+        let point = between(from.0, to.0, 0.5);
         let middle = (point, buckets.locate(point.at.into(), from.1.or(to.1)));
         self.bridge(buckets, from, middle, halvings - 1);
         self.bridge(buckets, middle, to, halvings - 1);
