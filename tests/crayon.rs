@@ -91,7 +91,8 @@ fn a_screen_stroke_shows_in_its_own_frame_only() {
 #[test]
 fn jitter_differs_from_frame_to_frame_and_keeps_its_bound() {
     let project = Project::new();
-    project.write("strokes.ron", "Strokes(strokes: [Stroke(width: 2, path: [Screen(points: [(0.1, 0.5), (0.9, 0.5)])])])");
+    project
+        .write("strokes.ron", "Strokes(strokes: [Stroke(width: 2, path: [Screen(points: [(0.1, 0.5), (0.9, 0.5)])])])");
     let mut renderer = on_flat_paper(&project, "", r#"Drawing(path: "strokes.ron", jitter: 6)"#);
     let [first, second] = [0, 1].map(|frame| marked(&renderer.render(frame).unwrap()));
     let farthest = first.iter().chain(&second).map(|at| (at[1] - 100.0).abs()).fold(0.0, f32::max);
@@ -161,7 +162,8 @@ fn scribbles_cover_every_object_stray_a_little_and_travel_with_it() {
     let scribble = "Scribble(points: Scatter(spacing: 5), apart: 30, length: 70, breadth: 60, spacing: 3, stray: 6)";
     let mut renderer = on_flat_paper(&project, pea, &format!("WaxStrokes(strokes: {scribble}, width: 4)"));
     let [first, later] = [0, 10].map(|frame| renderer.render(frame).unwrap());
-    let radii: Vec<f32> = marked(&first).into_iter().filter(|at| at[0] < 220.0).map(|at| distance(at, [100.0; 2])).collect();
+    let radii: Vec<f32> =
+        marked(&first).into_iter().filter(|at| at[0] < 220.0).map(|at| distance(at, [100.0; 2])).collect();
     let inside = radii.iter().filter(|&&radius| radius < 60.0).count() as f32 / (std::f32::consts::PI * 3600.0);
     let farthest = radii.into_iter().fold(0.0, f32::max);
     assert!(inside > 0.9 && (63.0..72.0).contains(&farthest), "{inside} covered, out to {farthest}");
@@ -223,7 +225,8 @@ fn the_shots_draw_without_warnings_and_move() {
 fn crayon_has_the_same_tones_at_half_the_size() {
     let tones = |height: usize| {
         let mut renderer = Renderer::new("crayon").unwrap();
-        let (pixels, side) = (rendered(renderer.set_size(height * 16 / 9, height).set_samples(1)).pixels(), height / 18);
+        let (pixels, side) =
+            (rendered(renderer.set_size(height * 16 / 9, height).set_samples(1)).pixels(), height / 18);
         let mean = |block: usize, channel: usize| {
             let sample = |at: usize| (block / 32 * side + at / side) * 32 * side + block % 32 * side + at % side;
             (0..side * side).map(|at| pixels[sample(at)][channel]).sum::<f32>() / (side * side) as f32

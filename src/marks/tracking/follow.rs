@@ -73,7 +73,8 @@ impl Pen {
         for pair in leg.points.windows(2) {
             let length = ((pair[1].at - pair[0].at).truncate() * sides).length();
             let count = ((length / self.step) as u32).min(1 << MOST_HALVINGS) + 1;
-            (1..=count).for_each(|step| self.go(found(between(pair[0], pair[1], step as f32 / count as f32)), f32::INFINITY));
+            (1..=count)
+                .for_each(|step| self.go(found(between(pair[0], pair[1], step as f32 / count as f32)), f32::INFINITY));
         }
     }
 
