@@ -1,7 +1,7 @@
 //! Finds the work that is needed only where some weight or condition lets it through.
 //!
 //! In `mix(a, b, t)`, what feeds `b` alone matters only where `t` is not 0. Such guards nest, so they
-//! form a tree, and a wire's guard is the deepest one that all its readers share.
+//! form a tree, and a wire's guard has the conditions that all its readers share.
 
 use super::{Node, Op, Program, Wire};
 use std::collections::HashMap;
@@ -45,6 +45,7 @@ pub struct Guard {
 pub struct Guards {
     /// A guard comes after its parent; [`ALWAYS`] has no entry of its own.
     tree: Vec<Option<Guard>>,
+    known: HashMap<Guard, GuardId>,
     of_wire: HashMap<Wire, GuardId>,
 }
 
@@ -62,23 +63,20 @@ pub fn deciding(node: &Node, index: usize) -> Option<(Wire, Test)> {
 impl Guards {
     /// `cone` is every wire of the tape, in order.
     pub fn find(program: &Program, cone: &[Wire], outputs: &[Wire], is_input: &dyn Fn(Wire) -> bool) -> Self {
-        let mut guards = Self { tree: vec![None], of_wire: outputs.iter().map(|&wire| (wire, ALWAYS)).collect() };
-        let mut known = HashMap::new();
+        let mut guards = Self {
+            tree: vec![None],
+            known: HashMap::new(),
+            of_wire: outputs.iter().map(|&wire| (wire, ALWAYS)).collect(),
+        };
         for &wire in cone.iter().rev().filter(|&&wire| !is_input(wire)) {
             let (node, own) = (program.node(wire), guards.of(wire));
             for (index, &argument) in node.arguments().iter().enumerate() {
-                let depth = guards.depth(own) + 1;
-                let needed = match deciding(node, index).filter(|_| depth <= DEEPEST) {
-                    Some((condition, test)) => {
-                        let guard = Guard { parent: own, condition, test, depth };
-                        *known.entry(guard).or_insert_with(|| {
-                            guards.tree.push(Some(guard));
-                            guards.tree.len() - 1
-                        })
-                    }
+                let needed = match deciding(node, index).filter(|_| guards.depth(own) < DEEPEST) {
+                    Some((condition, test)) => guards.within(own, condition, test),
                     None => own,
                 };
-                let shared = guards.of_wire.get(&argument).map_or(needed, |&other| guards.shared(needed, other));
+                let shared =
+                    guards.of_wire.get(&argument).copied().map_or(needed, |other| guards.shared(needed, other));
                 guards.of_wire.insert(argument, shared);
             }
         }
@@ -100,12 +98,25 @@ impl Guards {
         self.tree[guard].map_or(0, |guard| guard.depth)
     }
 
-    fn shared(&self, mut a: GuardId, mut b: GuardId) -> GuardId {
-        while a != b {
-            let later = if a > b { &mut a } else { &mut b };
-            *later = self.tree[*later].map_or(ALWAYS, |guard| guard.parent);
+    fn within(&mut self, parent: GuardId, condition: Wire, test: Test) -> GuardId {
+        let guard = Guard { parent, condition, test, depth: self.depth(parent) + 1 };
+        *self.known.entry(guard).or_insert_with(|| {
+            self.tree.push(Some(guard));
+            self.tree.len() - 1
+        })
+    }
+
+    /// Two chains may part and then meet one condition again, as the channels do under a colored weight.
+    fn shared(&mut self, a: GuardId, b: GuardId) -> GuardId {
+        let (mut ends, mut passed) = ([a, b], [Vec::new(), Vec::new()]);
+        while ends[0] != ends[1] {
+            let later = usize::from(ends[1] > ends[0]);
+            let guard = self.tree[ends[later]].expect("only the first guard has no parent");
+            passed[later].push((guard.condition, guard.test));
+            ends[later] = guard.parent;
         }
-        a
+        let common = passed[0].iter().rev().filter(|step| passed[1].contains(step));
+        common.fold(ends[0], |parent, &(condition, test)| self.within(parent, condition, test))
     }
 
     fn drop_cheap(&mut self, program: &Program) {
@@ -131,5 +142,25 @@ impl Guards {
             }
         }
         self.of_wire.values_mut().for_each(|guard| *guard = kept[*guard]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_condition_that_every_reader_has_guards_even_under_different_ones() {
+        let mut program = Program::default();
+        let [x, y] = program.sample_center();
+        let (costly, mask) = (program.op(Op::Pow, &[x, y]), program.op(Op::Less, &[x, y]));
+        let outputs = [x, y].map(|own| {
+            let masked = program.op(Op::Mix, &[own, costly, mask]);
+            program.op(Op::Mix, &[masked, mask, own])
+        });
+        let is_input = |wire| wire == x || wire == y;
+        let guards = Guards::find(&program, &program.cone(&outputs, is_input), &outputs, &is_input);
+        let chain: Vec<_> = guards.chain(guards.of(costly)).map(|(_, guard)| (guard.condition, guard.test)).collect();
+        assert_eq!(chain, [(mask, Test::NotZero)]);
     }
 }
