@@ -88,6 +88,7 @@ fn all_errors_come_at_once_in_the_order_of_the_file() {
         )"#,
     );
     let lines: Vec<usize> = report.diagnostics().iter().map(|error| error.location().unwrap().1).collect();
+    assert!(report.to_string().contains(r#""c": "pass.dept + 1","#), "the whole line is shown: {report}");
     assert_eq!(lines, [3, 3, 4, 5, 6, 7, 7], "{report}");
 }
 

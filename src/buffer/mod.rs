@@ -7,6 +7,7 @@ mod hash;
 mod pass;
 mod pattern;
 mod plane;
+mod pool;
 mod simd;
 mod texture;
 

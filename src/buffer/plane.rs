@@ -1,9 +1,8 @@
 //! Planes: one channel of some rows of a frame.
 
-use super::Cancel;
+use super::{Cancel, pool::Storage};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 /// A region of a frame. Regions span the whole width, and row 0 is the top.
 pub type Rows = Range<usize>;
@@ -33,27 +32,16 @@ impl Size {
     }
 }
 
-/// Fresh memory costs a page fault every 4 KiB, which is more than most nodes spend on it.
-static POOL: Mutex<Vec<Vec<f32>>> = Mutex::new(Vec::new());
-const POOL_SAMPLES: usize = 64 << 20;
-const SMALLEST_POOLED: usize = 16 << 10;
-const ALIGNMENT_SAMPLES: usize = 16;
-
 pub struct Plane {
     width: usize,
     rows: Rows,
-    storage: Vec<f32>,
-    /// Where the first sample lies in `storage`: on a cache line.
-    start: usize,
+    storage: Storage,
 }
 
 impl Plane {
     /// A plane holding whatever its memory held before: the caller writes every sample.
     pub fn scratch(width: usize, rows: Rows) -> Self {
-        let needed = width * rows.len() + ALIGNMENT_SAMPLES;
-        let storage = take_from_pool(needed).unwrap_or_else(|| vec![0.0; needed]);
-        let start = storage.as_ptr().align_offset(ALIGNMENT_SAMPLES * 4).min(ALIGNMENT_SAMPLES);
-        Self { width, rows, storage, start }
+        Self { width, storage: Storage::new(width * rows.len()), rows }
     }
 
     pub fn filled(width: usize, rows: Rows, value: f32) -> Self {
@@ -79,15 +67,17 @@ impl Plane {
     }
 
     pub fn bytes(&self) -> usize {
-        self.storage.len() * 4
+        self.storage.bytes()
     }
 
+    #[inline(always)]
     pub fn samples(&self) -> &[f32] {
-        &self.storage[self.start..][..self.width * self.rows.len()]
+        self.storage.samples()
     }
 
+    #[inline(always)]
     pub fn samples_mut(&mut self) -> &mut [f32] {
-        &mut self.storage[self.start..][..self.width * self.rows.len()]
+        self.storage.samples_mut()
     }
 
     /// Row `y` of the frame, which this plane must hold.
@@ -146,27 +136,6 @@ impl Clone for Plane {
 impl std::fmt::Debug for Plane {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Plane({} wide, rows {:?})", self.width, self.rows)
-    }
-}
-
-fn take_from_pool(needed: usize) -> Option<Vec<f32>> {
-    if needed < SMALLEST_POOLED {
-        return None;
-    }
-    let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    let fitting = pool.iter().rposition(|spare| (needed..=needed + needed / 4).contains(&spare.len()))?;
-    Some(pool.remove(fitting))
-}
-
-impl Drop for Plane {
-    fn drop(&mut self) {
-        if (SMALLEST_POOLED..=POOL_SAMPLES).contains(&self.storage.len()) {
-            let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-            pool.push(std::mem::take(&mut self.storage));
-            while pool.iter().map(Vec::len).sum::<usize>() > POOL_SAMPLES {
-                pool.remove(0);
-            }
-        }
     }
 }
 

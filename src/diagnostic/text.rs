@@ -32,8 +32,8 @@ fn block(
     for mark in [&mut theme.characters.error, &mut theme.characters.warning, &mut theme.characters.advice] {
         *mark = format!("{word}:");
     }
-    let shown =
-        span.filter(|span| Span::of_line(&span.file, span.line_and_column().0).range.len() <= LONGEST_SHOWN_LINE);
+    let is_short = |span: &Span, line: usize| Span::of_line(&span.file, line).range.len() <= LONGEST_SHOWN_LINE;
+    let shown = span.filter(|span| (0..3).all(|offset| is_short(span, span.line_and_column().0 + offset - 1)));
     let mut diagnostic = MietteDiagnostic::new(match (span, shown) {
         (Some(span), None) => format!("{span:?}: {message}"),
         _ => message.to_owned(),
@@ -49,7 +49,7 @@ fn block(
         None => miette::Report::new(diagnostic),
     };
     let mut text = String::new();
-    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
+    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(1);
     if handler.render_report(&mut text, report.as_ref()).is_err() {
         text = format!("{word}: {message}\n");
     }

@@ -115,7 +115,8 @@ impl<'a> Run<'a> {
         let demand = Demand::of(plan, wires, &(0..1), is_product);
         let margin =
             demand.steps.iter().map(|(step, wanted)| wanted.rows.len().saturating_add(plan.steps[step.0].needs.margin));
-        let rows = (SLAB_SAMPLES / frame.width).max(margin.max().unwrap_or(0).saturating_mul(8)).clamp(1, frame.height);
+        let (least, margin) = ((SLAB_SAMPLES / frame.width).max(1), margin.max().unwrap_or(0).min(frame.height));
+        let rows = (8 * margin).clamp(least, (4 * least).max(2 * margin)).min(frame.height);
         plan.canvas.output_size().height.div_ceil(frame.height.div_ceil(rows))
     }
 

@@ -10,6 +10,16 @@ use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+/// The centres of a span's samples, from its start.
+static CENTERS: [f32; LANES] = {
+    let (mut centers, mut lane) = ([0.0; LANES], 0);
+    while lane < LANES {
+        centers[lane] = lane as f32 + 0.5;
+        lane += 1;
+    }
+    centers
+};
+
 /// What steps have made for the tape.
 pub trait Inputs: Sync {
     fn plane(&self, channel: Wire) -> &Plane;
@@ -206,7 +216,7 @@ impl Ports for RowPorts<'_, '_> {
             }
         };
         match self.loads[input] {
-            Load::X => values.iter_mut().zip(left as i32..i32::MAX).for_each(|(value, x)| *value = x as f32 + 0.5),
+            Load::X => values.iter_mut().zip(&CENTERS).for_each(|(value, center)| *value = left as f32 + center),
             Load::Y => values.fill(y as f32 + 0.5),
             Load::Rows(store) => values.copy_from_slice(&row(store, 0)[left..][..values.len()]),
             Load::Stencil(stencil, store) => stencil.apply(|offset| row(store, offset), left, values, self.padding),

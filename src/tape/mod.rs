@@ -15,6 +15,7 @@
 //! of them, and each instruction is a plain loop that the compiler vectorises for every SIMD level.
 
 mod bands;
+mod bounds;
 mod columns;
 mod compile;
 mod guard;

@@ -76,6 +76,8 @@ operations! {
     Mix(a, b, t) 2 => math::mix(a, b, t);
     /// 0 at `low`, 1 at `high`, and held to that range.
     Ramp(x, low, high) 3 => math::ramp(x, low, high);
+    /// A ramp between constants, which needs no division.
+    Rescale(x, low, scale) 1 => math::saturate((x - low) * scale);
     Smooth(t) 1 => t * t * (3.0 - 2.0 * t);
     Sin(a) 8 => math::shifted_sine(a, 0.0);
     Cos(a) 8 => math::shifted_sine(a, 0.5);

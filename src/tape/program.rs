@@ -171,6 +171,10 @@ impl Program {
             (Op::Mix, [_, _, Some(0.0), _]) => a,
             (Op::Select, _) if b == c => b,
             (Op::Mix | Op::Min | Op::Max, _) if a == b => a,
+            (Op::Ramp, [_, Some(low), Some(high), _]) if let Some(scale) = covering_reciprocal(high - low) => {
+                let scale = self.constant(scale);
+                self.op(Op::Rescale, &[a, b, scale])
+            }
             (Op::Saturate, _) if self.is_within_unit(a) => a,
             _ => {
                 let hash = ContentHash::of((op, arguments.map(|wire| self.hash(wire))));
@@ -179,11 +183,11 @@ impl Program {
         }
     }
 
-    fn is_within_unit(&self, wire: Wire) -> bool {
-        use Op::{Equal, Gradient2, Gradient3, Less, LessOrEqual, Ramp, Random, Saturate};
+    pub(super) fn is_within_unit(&self, wire: Wire) -> bool {
+        use Op::{Equal, Gradient2, Gradient3, Less, LessOrEqual, Ramp, Random, Rescale, Saturate};
         matches!(
             self.node(wire),
-            Node::Op(Saturate | Ramp | Less | LessOrEqual | Equal | Random | Gradient2 | Gradient3, _)
+            Node::Op(Saturate | Ramp | Rescale | Less | LessOrEqual | Equal | Random | Gradient2 | Gradient3, _)
         )
     }
 
@@ -231,4 +235,10 @@ impl Program {
         }
         roots.iter().map(|root| *replacements.get(root).unwrap_or(root)).collect()
     }
+}
+
+/// 1 over `width`, rounded so that a ramp still reaches 1 at its end.
+fn covering_reciprocal(width: f32) -> Option<f32> {
+    let scale = Some(1.0 / width).filter(|scale| scale.is_normal())?;
+    Some(if scale * width < 1.0 { f32::from_bits(scale.to_bits() + 1) } else { scale })
 }

@@ -46,9 +46,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let (depth, gap) = depth_and_gap(call, &passes)?;
     let outline = Outline {
         weights,
-        max_width: MAX_WIDTH
-            .min(call.program.as_constant(width.get(0)).map_or(MAX_WIDTH, |width| width * heaviest(weights)))
-            * unit,
+        max_width: MAX_WIDTH.min(call.program.bounds(width.get(0))[1] * heaviest(weights)) * unit,
         taper: call.length("taper")?,
         gap,
         angle: call.constant("angle")?.to_radians(),
