@@ -67,19 +67,8 @@ impl<'a> Demand<'a> {
     }
 
     fn add_wires(&mut self, wires: &[Wire], rows: &Rows) {
-        // A wire comes after all that it reads, so the last one pending has heard from all its readers.
-        let mut margins: BTreeMap<Wire, usize> = wires.iter().map(|&wire| (wire, 0)).collect();
-        while let Some((wire, margin)) = margins.pop_last() {
-            let node = self.plan.program.node(wire);
-            let neighbor = if let Node::Stencil(stencil, source) = node {
-                Some((*source, margin + stencil.rows_reached()))
-            } else {
-                None
-            };
-            for (source, margin) in node.arguments().iter().map(|&argument| (argument, margin)).chain(neighbor) {
-                margins.entry(source).and_modify(|known| *known = margin.max(*known)).or_insert(margin);
-            }
-            match *node {
+        for (wire, margin) in self.plan.program.margins(wires) {
+            match *self.plan.program.node(wire) {
                 Node::Channel(step, channel) => {
                     let rows = self.plan.canvas.size.widen(rows, margin);
                     let wanted =

@@ -10,7 +10,7 @@ use crate::files::output::Line;
 use crate::filter::downsample;
 use crate::graph::{Job, Made, Phase, Plan, Work};
 use crate::tape::{Node, StepId, Wire, evaluate_planes};
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, PoisonError};
 use std::time::Instant;
 
@@ -27,6 +27,8 @@ pub struct Run<'a> {
     pub timing: Timing,
     pub warnings: Report,
     computed: BTreeSet<Wire>,
+    /// The wires that this slab has made planes of.
+    evaluated: HashMap<Wire, Arc<Plane>>,
 }
 
 impl<'a> Run<'a> {
@@ -40,6 +42,7 @@ impl<'a> Run<'a> {
             timing: Timing::default(),
             warnings: Report::default(),
             computed: BTreeSet::new(),
+            evaluated: HashMap::new(),
         }
     }
 
@@ -127,6 +130,7 @@ impl<'a> Run<'a> {
         self.satisfy(demand)?;
         let planes = self.planes(wires, rows);
         self.made.layers.clear();
+        self.evaluated.clear();
         self.check_cancel()?;
         let shrunk = |(plane, wire): (Arc<Plane>, &Wire)| match samples {
             1 => plane,
@@ -197,13 +201,16 @@ impl<'a> Run<'a> {
     }
 
     /// At least `rows` of each wire. A step's channel is handed on as it is.
-    fn planes(&self, wires: &[Wire], rows: Rows) -> Vec<Arc<Plane>> {
+    fn planes(&mut self, wires: &[Wire], rows: Rows) -> Vec<Arc<Plane>> {
         let plan = self.made.plan;
         let mut missing: Vec<Wire> = wires.iter().copied().filter(|&wire| self.made.channel(wire).is_none()).collect();
         missing.sort_unstable();
         missing.dedup();
-        let fresh = evaluate_planes(&plan.program, &self.made, &missing, plan.canvas.size, rows, self.cancel);
+        let fresh =
+            evaluate_planes(&plan.program, &self.made, &self.evaluated, &missing, plan.canvas.size, rows, self.cancel);
         let fresh: Vec<Arc<Plane>> = fresh.into_iter().map(Arc::new).collect();
+        let is_costly = |(wire, _): &(Wire, _)| plan.program.as_constant(*wire).is_none();
+        self.evaluated.extend(missing.iter().copied().zip(fresh.iter().cloned()).filter(is_costly));
         let plane = |wire: &Wire| {
             self.made.channel(*wire).unwrap_or_else(|| &fresh[missing.partition_point(|own| own < wire)]).clone()
         };

@@ -4,10 +4,11 @@
 //! own, that run a few rows ahead of their readers and keep only those rows. So a Sobel, a threshold
 //! and a blur pass through memory once, and nothing between them leaves the processor's cache.
 
+use super::stages::stage_outputs;
 use super::stencil::Padding;
 use super::{LANES, Machine, Node, Ports, Program, SpanFunction, Stencil, StepId, Tape, Wire};
 use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The centres of a span's samples, from its start.
@@ -48,16 +49,23 @@ struct Stage<'a> {
     lead: usize,
 }
 
-/// `rows` of `wires`, which vary over pixels alone.
+/// `rows` of `wires`, which vary over pixels alone. `known` has wires that were evaluated before; those
+/// with rows enough are read and not computed again.
 pub fn evaluate_planes(
     program: &Program,
     inputs: &dyn Inputs,
+    known: &HashMap<Wire, Arc<Plane>>,
     wires: &[Wire],
     frame: Size,
     rows: Rows,
     cancel: &Cancel,
 ) -> Vec<Plane> {
-    let stages = plan_stages(program, inputs, wires);
+    let has_enough = |(wire, margin)| {
+        let (plane, needed) = (known.get(&wire)?, frame.widen(&rows, margin));
+        (plane.rows().start <= needed.start && needed.end <= plane.rows().end).then_some((wire, Store::Plane(plane)))
+    };
+    let stages =
+        plan_stages(program, inputs, program.margins(wires).into_iter().filter_map(has_enough).collect(), wires);
     let lead = stages.iter().map(|stage| stage.lead).max().unwrap_or(0);
     // Every band computes `lead` rows twice, but too few bands leave a thread idle at the end.
     let band_rows = (rows.len() / (8 * rayon::current_num_threads())).clamp(1, 16.max(32 * lead)).max(4 * lead);
@@ -72,39 +80,14 @@ pub fn evaluate_planes(
     planes
 }
 
-/// Sorts the sources of stencils into stages, by how many stencils deep each lies.
-fn stage_outputs(program: &Program, wires: &[Wire]) -> Vec<Vec<Wire>> {
-    let source = |wire| match *program.node(wire) {
-        Node::Stencil(_, source) if !matches!(program.node(source), Node::Channel(..)) => Some(source),
-        _ => None,
-    };
-    let mut depths: BTreeMap<Wire, usize> = BTreeMap::new();
-    let mut pending = wires.to_vec();
-    while let Some(wire) = pending.pop() {
-        if depths.insert(wire, 0).is_none() {
-            pending.extend(program.node(wire).arguments().iter().copied().chain(source(wire)));
-        }
-    }
-    let mut stages: Vec<Vec<Wire>> = Vec::new();
-    for wire in depths.keys().copied().collect::<Vec<_>>() {
-        let mut depth = program.node(wire).arguments().iter().map(|argument| depths[argument]).max().unwrap_or(0);
-        if let Some(source) = source(wire) {
-            depth = depths[&source] + 1;
-            stages.resize(stages.len().max(depth), Vec::new());
-            if !stages[depth - 1].contains(&source) {
-                stages[depth - 1].push(source);
-            }
-        }
-        depths.insert(wire, depth);
-    }
-    stages.push(wires.to_vec());
-    stages
-}
-
-fn plan_stages<'a>(program: &'a Program, inputs: &'a dyn Inputs, wires: &[Wire]) -> Vec<Stage<'a>> {
-    let mut stored: HashMap<Wire, Store<'a>> = HashMap::new();
+fn plan_stages<'a>(
+    program: &'a Program,
+    inputs: &'a dyn Inputs,
+    mut stored: HashMap<Wire, Store<'a>>,
+    wires: &[Wire],
+) -> Vec<Stage<'a>> {
     let mut stages = Vec::new();
-    for (stage, outputs) in stage_outputs(program, wires).into_iter().enumerate() {
+    for (stage, outputs) in stage_outputs(program, wires, &|wire| stored.contains_key(&wire)).into_iter().enumerate() {
         let tape = Tape::compile(program, &outputs, |wire| stored.contains_key(&wire), &|step| inputs.function(step));
         let store = |wire| stored.get(&wire).copied().unwrap_or_else(|| Store::Plane(inputs.plane(wire)));
         let loads = tape.inputs.iter().map(|&wire| match program.node(wire) {

@@ -24,6 +24,7 @@ mod math;
 mod noise;
 mod op;
 mod program;
+mod stages;
 mod stencil;
 #[cfg(test)]
 mod tests;

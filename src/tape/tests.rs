@@ -161,7 +161,8 @@ fn a_call_runs_only_where_its_result_is_used() {
     let doubled = program.call(StepId(1), ContentHash::of("double"), &[x], 1)[0];
     let left = program.op(Op::Less, &[x, limit]);
     let mixed = program.op(Op::Mix, &[y, doubled, left]);
-    let planes = evaluate_planes(&program, &fixture, &[mixed], FRAME, FRAME.rows(), &Cancel::default());
+    let planes =
+        evaluate_planes(&program, &fixture, &Default::default(), &[mixed], FRAME, FRAME.rows(), &Cancel::default());
     assert_eq!(planes[0].row(2)[8..12], [17.0, 19.0, 2.5, 2.5]);
     assert_eq!(fixture.double.0.load(Ordering::Relaxed), 10 * FRAME.height);
 }
@@ -217,7 +218,7 @@ proptest! {
         }
         let outputs = &values[values.len() - 2..];
         let wires: Vec<Wire> = outputs.iter().map(|(wire, _)| *wire).collect();
-        let found = evaluate_planes(&program, &fixture, &wires, FRAME, top..FRAME.height, &Cancel::default());
+        let found = evaluate_planes(&program, &fixture, &Default::default(), &wires, FRAME, top..FRAME.height, &Cancel::default());
         for (found, (_, expected)) in found.iter().zip(outputs) {
             prop_assert!(found.samples() == &expected.samples()[top * FRAME.width..]);
         }
