@@ -21,7 +21,7 @@ pub use frame::render_passes;
 pub use principal::render_principal;
 pub use rays::{Arrival, Bounce, Ray, Tracer};
 pub use shade::{Normals, shade_points};
-pub use shadow::{Shadows, light_shadow};
+pub use shadow::Shadows;
 pub use stage::{Needs, OCCLUSION_REACH, Stage, Wanted};
 
 #[cfg(test)]

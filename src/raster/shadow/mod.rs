@@ -7,12 +7,10 @@ mod filter;
 mod fit;
 mod map;
 
-use super::facet::{ROUNDING, unit};
 use super::wide::*;
 use super::{Stage, Tracer};
 use crate::buffer::{Cancel, ContentHash};
 use crate::scene::{Light, ShadowKind, Shot};
-use glam::Vec3;
 use map::ShadowMap;
 
 /// The cosine to the light under which a surface fades into its own shade.
@@ -50,27 +48,6 @@ impl Shadows {
     pub fn bytes(&self) -> usize {
         self.lights.iter().flatten().map(ShadowMap::bytes).sum()
     }
-}
-
-/// How much of light number `light` reaches a free point: 1 is lit. `normal` may be zero.
-pub fn light_shadow(stage: &Stage<'_>, light: usize, position: Vec3, normal: Vec3) -> f32 {
-    let Some(shadower) = Shadower::new(stage, light) else { return 1.0 };
-    let (normal, toward_light) = (unit(normal), shadower.light.arriving(position).0);
-    // With no triangle to go by, the point may lie a little under the surface.
-    let rounding = position.abs().max_element() * ROUNDING + stage.shot.subject.diagonal() * 2e-4;
-    with_simd!(simd => {
-        let own_shade = if normal == Vec3::ZERO { 1.0 } else { terminator(Wide::splat(simd, normal.dot(toward_light)))[0] };
-        let receivers = Receivers {
-            position: Wide3::splat(simd, position),
-            normal: Wide3::splat(simd, normal),
-            flat_normal: Wide3::splat(simd, normal),
-            rounding: Wide::splat(simd, rounding),
-            toward_light: Wide3::splat(simd, toward_light),
-            asked: Mask::from_bitmask(simd, u64::from(own_shade > 0.0 && position.is_finite())),
-            are_neighbors: false,
-        };
-        own_shade * shadower.visibility(&receivers)[0]
-    })
 }
 
 /// 0 where a surface faces away from the light, and 1 soon after it turns to it.

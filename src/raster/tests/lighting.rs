@@ -1,6 +1,30 @@
 use super::*;
+use crate::raster::facet::{ROUNDING, unit};
+use crate::raster::shadow::{Receivers, Shadower, terminator};
+use crate::raster::wide::*;
 
 const KINDS: [ShadowKind; 2] = [ShadowKind::Map, ShadowKind::Traced];
+
+/// How much of light number `light` reaches a free point: 1 is lit. `normal` may be zero.
+fn light_shadow(stage: &Stage<'_>, light: usize, position: Vec3, normal: Vec3) -> f32 {
+    let Some(shadower) = Shadower::new(stage, light) else { return 1.0 };
+    let (normal, toward_light) = (unit(normal), shadower.light.arriving(position).0);
+    // With no triangle to go by, the point may lie a little under the surface.
+    let rounding = position.abs().max_element() * ROUNDING + stage.shot.subject.diagonal() * 2e-4;
+    with_simd!(simd => {
+        let own_shade = if normal == Vec3::ZERO { 1.0 } else { terminator(Wide::splat(simd, normal.dot(toward_light)))[0] };
+        let receivers = Receivers {
+            position: Wide3::splat(simd, position),
+            normal: Wide3::splat(simd, normal),
+            flat_normal: Wide3::splat(simd, normal),
+            rounding: Wide::splat(simd, rounding),
+            toward_light: Wide3::splat(simd, toward_light),
+            asked: Mask::from_bitmask(simd, u64::from(own_shade > 0.0 && position.is_finite())),
+            are_neighbors: false,
+        };
+        own_shade * shadower.visibility(&receivers)[0]
+    })
+}
 
 fn lamp(kind: LightKind, position: Vec3, shadow: ShadowKind) -> Light {
     Light { kind, position, ..sun(position, shadow) }
