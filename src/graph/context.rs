@@ -75,7 +75,7 @@ impl Compiler<'_> {
         self.context.purpose == Purpose::Check
     }
 
-    pub(super) fn binding(&mut self, binding: Binding) -> Option<Value> {
+    pub fn binding(&mut self, binding: Binding) -> Option<Value> {
         self.context.read[binding as usize] = true;
         self.context.bound[binding as usize].clone()
     }

@@ -17,7 +17,10 @@ struct Entry {
 }
 
 /// The shapes that touch the frame, from the front.
-pub struct Order(Vec<Entry>);
+pub struct Order {
+    entries: Vec<Entry>,
+    crossfade: f32,
+}
 
 impl Order {
     pub fn new(layers: &[&dyn Shapes], frame: Size) -> Self {
@@ -40,11 +43,16 @@ impl Order {
         }
         entries
             .par_sort_unstable_by(|a, b| a.depth.total_cmp(&b.depth).then((b.layer, b.shape).cmp(&(a.layer, a.shape))));
-        Self(entries)
+        Self { entries, crossfade: 0.0 }
+    }
+
+    /// Shapes whose depths differ by less than this share of them lie partly over each other.
+    pub fn with_crossfade(self, crossfade: f32) -> Self {
+        Self { crossfade, ..self }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.0[..])
+        size_of_val(&self.entries[..])
     }
 }
 
@@ -52,7 +60,7 @@ impl Order {
 pub fn draw(layers: &[Layer], order: &Order, scene_depth: &Plane, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
     let width = scene_depth.width();
     let mut bands: Vec<Vec<&Entry>> = vec![Vec::new(); rows.len().div_ceil(TILE_ROWS)];
-    for entry in &order.0 {
+    for entry in &order.entries {
         let (top, bottom) = ((entry.rows.start as usize).max(rows.start), (entry.rows.end as usize).min(rows.end));
         if top < bottom {
             bands[(top - rows.start) / TILE_ROWS..=(bottom - 1 - rows.start) / TILE_ROWS]
@@ -61,13 +69,14 @@ pub fn draw(layers: &[Layer], order: &Order, scene_depth: &Plane, rows: Rows, ca
         }
     }
     let mut planes: Vec<Plane> = (0..4).map(|_| Plane::scratch(width, rows.clone())).collect();
-    let worker = || (Fragments::new(layers, scene_depth), vec![Vec::new(); width.div_ceil(TILE_COLUMNS)]);
+    let worker =
+        || (Fragments::new(layers, scene_depth, order.crossfade), vec![Vec::new(); width.div_ceil(TILE_COLUMNS)]);
     for_each_band(&mut planes, TILE_ROWS, cancel, worker, |(fragments, tiles), mut band| {
         for entry in &bands[(band.rows.start - rows.start) / TILE_ROWS] {
             let touched = entry.columns.start as usize / TILE_COLUMNS..=(entry.columns.end - 1) as usize / TILE_COLUMNS;
             tiles[touched]
                 .iter_mut()
-                .for_each(|tile: &mut Vec<_>| tile.push((entry.layer as usize, entry.shape as usize)));
+                .for_each(|tile: &mut Vec<_>| tile.push((entry.layer as usize, entry.shape as usize, entry.depth)));
         }
         for (tile, left) in tiles.iter_mut().zip((0..width).step_by(TILE_COLUMNS)) {
             fragments.draw_tile(&mut band, left..(left + TILE_COLUMNS).min(width), tile.drain(..));

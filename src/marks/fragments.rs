@@ -1,6 +1,7 @@
 //! One tile: gathers fragments into spans, has the tape colour them, and puts them under what is there.
 
 use super::Shapes;
+use super::blend::Blender;
 use crate::buffer::{Band, Plane, Rows};
 use crate::tape::{LANES, Machine, Ports, Tape};
 use glam::Vec4;
@@ -9,8 +10,10 @@ use std::{ops::Range, sync::Arc};
 /// The attributes that hold every fragment's X and Y in samples. A shape's own come after.
 pub const PLACE: [usize; 2] = [0, 1];
 const MOST_ATTRIBUTES: usize = 10;
-/// A sample that lets less than this through is done.
-const CLOSED: f32 = 1.0 / 2048.0;
+/// [`Fragments::add_row`] works on this many samples at once.
+pub(super) const BLOCK: usize = 16;
+/// A span has room for a whole block after its last lane.
+const ROOM: usize = LANES + BLOCK;
 
 /// Where an input of a layer's tape comes from.
 #[derive(Clone, Copy)]
@@ -28,13 +31,28 @@ pub struct Layer {
     pub values: Arc<Vec<Vec<f32>>>,
 }
 
+/// Lanes that share a point and a depth.
+struct Run {
+    start: usize,
+    point: usize,
+    depth: f32,
+}
+
 struct Span {
     count: usize,
-    samples: [u32; LANES],
-    points: [u32; LANES],
-    coverage: [f32; LANES],
-    attributes: [[f32; LANES]; MOST_ATTRIBUTES],
+    runs: Vec<Run>,
+    samples: [u32; ROOM],
+    coverage: [f32; ROOM],
+    attributes: [[f32; ROOM]; MOST_ATTRIBUTES],
     color: [[f32; LANES]; 4],
+}
+
+impl Span {
+    #[inline(always)]
+    fn runs(&self, count: usize) -> impl Iterator<Item = (&Run, Range<usize>)> {
+        let ends = self.runs.iter().skip(1).map(|run| run.start).chain([count]);
+        self.runs.iter().zip(ends).map(|(run, end)| (run, run.start..end))
+    }
 }
 
 pub struct Fragments<'a> {
@@ -43,60 +61,65 @@ pub struct Fragments<'a> {
     layers: &'a [Layer],
     machines: Vec<Machine<'a>>,
     layer: usize,
+    /// That of the shape being drawn.
+    depth: f32,
     scene_depth: &'a Plane,
+    /// The tile's part of it, and a block more.
+    tile_depths: Vec<f32>,
     span: Box<Span>,
-    colors: Vec<Vec4>,
-    open_samples: usize,
+    blender: Blender,
 }
 
 impl<'a> Fragments<'a> {
-    pub(super) fn new(layers: &'a [Layer], scene_depth: &'a Plane) -> Self {
+    pub(super) fn new(layers: &'a [Layer], scene_depth: &'a Plane, crossfade: f32) -> Self {
         let span = Span {
             count: 0,
-            samples: [0; LANES],
-            points: [0; LANES],
-            coverage: [0.0; LANES],
-            attributes: [[0.0; LANES]; MOST_ATTRIBUTES],
+            runs: Vec::new(),
+            samples: [0; ROOM],
+            coverage: [0.0; ROOM],
+            attributes: [[0.0; ROOM]; MOST_ATTRIBUTES],
             color: [[0.0; LANES]; 4],
         };
-        let machines = layers.iter().map(|layer| Machine::new(&layer.tape)).collect();
         Self {
             columns: 0..0,
             rows: 0..0,
             layers,
-            machines,
+            machines: layers.iter().map(|layer| Machine::new(&layer.tape)).collect(),
             layer: 0,
+            depth: 0.0,
             scene_depth,
+            tile_depths: Vec::new(),
             span: Box::new(span),
-            colors: Vec::new(),
-            open_samples: 0,
+            blender: Blender::new(crossfade),
         }
     }
 
-    /// Draws a tile of `band` from shapes, given by layer and number, that come from the front.
+    /// Draws a tile of `band` from shapes, given by layer, number and depth, that come from the front.
     pub(super) fn draw_tile(
         &mut self,
         band: &mut Band<'_>,
         columns: Range<usize>,
-        shapes: impl Iterator<Item = (usize, usize)>,
+        shapes: impl Iterator<Item = (usize, usize, f32)>,
     ) {
         (self.columns, self.rows) = (columns.clone(), band.rows.clone());
-        self.open_samples = columns.len() * self.rows.len();
-        self.colors.clear();
-        self.colors.resize(self.open_samples, Vec4::ZERO);
-        for (layer, shape) in shapes {
-            if self.open_samples == 0 {
+        self.blender.clear(columns.len() * self.rows.len());
+        self.tile_depths.clear();
+        band.rows.clone().for_each(|y| self.tile_depths.extend(&self.scene_depth.row(y)[columns.clone()]));
+        self.tile_depths.extend([0.0; BLOCK]);
+        for (layer, shape, depth) in shapes {
+            if self.blender.is_done(depth) {
                 break;
             }
             if layer != self.layer {
                 self.flush();
                 self.layer = layer;
             }
+            self.depth = depth.clamp(f32::MIN, f32::MAX);
             let layers = self.layers;
             layers[layer].shapes.rasterize(shape, self);
         }
         self.flush();
-        for (y, colors) in band.rows.clone().zip(self.colors.chunks(columns.len())) {
+        for (y, colors) in band.rows.clone().zip(self.blender.finish().chunks(columns.len())) {
             for channel in 0..4 {
                 band.row_mut(channel, y)[columns.clone()]
                     .iter_mut()
@@ -127,15 +150,24 @@ impl<'a> Fragments<'a> {
     /// Whether a fragment here could still show.
     #[inline(always)]
     pub fn is_open(&self, x: usize, y: usize) -> bool {
-        self.colors[self.sample(x, y)].w < 1.0 - CLOSED
+        self.depth < self.blender.closed_at[self.sample(x, y)]
+    }
+
+    #[inline(always)]
+    fn continue_run(&mut self, point: usize) {
+        let (span, depth) = (&mut *self.span, self.depth);
+        if span.runs.last().is_none_or(|run| run.point != point || run.depth != depth) {
+            span.runs.push(Run { start: span.count, point, depth });
+        }
     }
 
     /// Adds a fragment of the point in row `point`. Its `attributes` are numbered from after [`PLACE`].
     #[inline(always)]
     pub fn add<const N: usize>(&mut self, x: usize, y: usize, coverage: f32, point: usize, attributes: [f32; N]) {
+        self.continue_run(point);
         let (lane, sample) = (self.span.count % LANES, self.sample(x, y));
         let span = &mut *self.span;
-        (span.samples[lane], span.points[lane], span.coverage[lane]) = (sample as u32, point as u32, coverage);
+        (span.samples[lane], span.coverage[lane]) = (sample as u32, coverage);
         let values = [x as i32 as f32 + 0.5, y as i32 as f32 + 0.5].into_iter().chain(attributes);
         span.attributes.iter_mut().zip(values).for_each(|(column, value)| column[lane] = value);
         span.count += 1;
@@ -144,6 +176,52 @@ impl<'a> Fragments<'a> {
         }
     }
 
+    /// As [`Fragments::add`] along part of a row, in a loop that vectorises. `fragment` goes from a sample's X and
+    /// the scene's depth there to a coverage, which must be 0 where that depth is `gone_at` or less.
+    #[inline(always)]
+    pub fn add_row<const N: usize>(
+        &mut self,
+        columns: Range<usize>,
+        y: usize,
+        point: usize,
+        gone_at: f32,
+        fragment: impl Fn(f32, f32) -> (f32, [f32; N]),
+    ) {
+        let mut x = columns.start;
+        while x < columns.end {
+            let (lane, sample) = (self.span.count % LANES, self.sample(x, y));
+            let depths: [f32; BLOCK] = self.tile_depths[sample..][..BLOCK].try_into().expect("it is a block long");
+            let closed_at: [f32; BLOCK] = self.blender.closed_at[sample..][..BLOCK].try_into().expect("so is this");
+            let mut shown = 0u32;
+            for index in 0..BLOCK {
+                shown |= u32::from((depths[index] > gone_at) & (self.depth < closed_at[index])) << index;
+            }
+            let count = BLOCK.min(columns.end - x).min(LANES - lane);
+            shown &= (1 << count) - 1;
+            if shown & 1 == 0 {
+                x += count.min(shown.trailing_zeros() as usize);
+                continue;
+            }
+            self.continue_run(point);
+            let span = &mut *self.span;
+            for index in 0..BLOCK {
+                let across = (x + index) as i32 as f32 + 0.5;
+                let (coverage, attributes) = fragment(across, depths[index]);
+                (span.samples[lane + index], span.coverage[lane + index]) = ((sample + index) as u32, coverage);
+                (span.attributes[0][lane + index], span.attributes[1][lane + index]) = (across, y as i32 as f32 + 0.5);
+                for (attribute, value) in attributes.into_iter().enumerate() {
+                    span.attributes[PLACE.len() + attribute][lane + index] = value;
+                }
+            }
+            span.count += (u32::BITS - shown.leading_zeros()) as usize;
+            x += count;
+            if span.count == LANES {
+                self.flush();
+            }
+        }
+    }
+
+    #[inline(never)]
     fn flush(&mut self) {
         let count = std::mem::take(&mut self.span.count);
         if count == 0 {
@@ -151,20 +229,13 @@ impl<'a> Fragments<'a> {
         }
         self.machines[self.layer].run(count, &mut SpanPorts { span: &mut self.span, layer: &self.layers[self.layer] });
         let span = &*self.span;
-        for lane in 0..count {
-            let (sum, color) = (
-                &mut self.colors[span.samples[lane] as usize],
-                Vec4::from_array(span.color.each_ref().map(|channel| channel[lane])),
-            );
-            // Tested again here, so that the result does not depend on where a span ended.
-            if sum.w < 1.0 - CLOSED {
-                *sum += color * (span.coverage[lane] * (1.0 - sum.w));
-                if sum.w >= 1.0 - CLOSED {
-                    *sum /= sum.w;
-                    self.open_samples -= 1;
-                }
+        for (run, lanes) in span.runs(count) {
+            for lane in lanes.map(|lane| lane % LANES).filter(|&lane| span.coverage[lane] > 0.0) {
+                let color = Vec4::from_array(span.color.each_ref().map(|channel| channel[lane]));
+                self.blender.add(span.samples[lane] as usize, color * span.coverage[lane], run.depth);
             }
         }
+        self.span.runs.clear();
     }
 }
 
@@ -178,8 +249,9 @@ impl Ports for SpanPorts<'_> {
         match self.layer.sources[input] {
             Source::Fragment(attribute) => values.copy_from_slice(&self.span.attributes[attribute][..values.len()]),
             Source::Point(column) => {
-                let column = &self.layer.values[column];
-                values.iter_mut().zip(self.span.points).for_each(|(value, point)| *value = column[point as usize]);
+                for (run, lanes) in self.span.runs(values.len()) {
+                    values[lanes].fill(self.layer.values[column][run.point]);
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 //! A kind of mark is a [`Shapes`]. [`Order`] sorts the shapes of several layers from the front, and [`draw`]
 //! bins them into tiles. Drawing from the front lets a sample that is covered skip all that lies behind.
 
+mod blend;
 pub mod crayon;
 mod crowding;
 mod draw;
@@ -12,6 +13,7 @@ pub mod pen;
 mod ribbons;
 pub mod scribble;
 pub mod sketch;
+mod shadow;
 mod sprites;
 mod streamlines;
 pub mod stroke_file;
@@ -20,6 +22,7 @@ pub mod tracking;
 pub use draw::{Order, draw};
 pub use fragments::{Fragments, Layer, PLACE, Source};
 pub use ribbons::{Nib, Ribbons, read_between};
+pub use shadow::{MarkShadows, ShadowGrid};
 pub use sprites::{Sprite, Sprites};
 pub use streamlines::{Field, Hand, Seed};
 

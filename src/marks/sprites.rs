@@ -1,6 +1,7 @@
 //! Dabs that face the eye.
 
 use super::{Extent, Fragments, Shapes};
+use crate::buffer::vectorized;
 use glam::Vec2;
 
 /// Lengths are in samples.
@@ -48,32 +49,66 @@ impl Shapes for Sprites {
     }
 
     fn rasterize(&self, shape: usize, fragments: &mut Fragments<'_>) {
-        let (Some(extent), sprite) = (self.extent(shape), self.sprites[shape]) else { return };
+        let (Some(extent), sprite) = (self.extent(shape), &self.sprites[shape]) else { return };
+        vectorized(
+            #[inline(always)]
+            || match self.is_round {
+                true => sprite.rasterize::<true>(shape, extent, fragments),
+                false => sprite.rasterize::<false>(shape, extent, fragments),
+            },
+        );
+    }
+}
+
+impl Sprite {
+    #[inline(always)]
+    fn rasterize<const IS_ROUND: bool>(&self, point: usize, extent: Extent, fragments: &mut Fragments<'_>) {
         // A dab thinner than a sample keeps that width and fades instead, so that its ink is the same at every size.
-        let radii = sprite.radii.max(Vec2::splat(0.5));
-        let ink = (sprite.radii / radii).element_product();
-        let (to_u, to_v) = (sprite.axis / radii.x, -sprite.axis.perp() / radii.y);
-        let (gone_at, fading) = (sprite.depth * (1.0 - 1e-4) - sprite.lift, 2.0 / sprite.lift.max(sprite.depth * 1e-5));
+        let radii = self.radii.max(Vec2::splat(0.5));
+        let (ink, inverse) = ((self.radii / radii).element_product(), radii.recip());
+        let (to_u, to_v) = (self.axis * inverse.x, -self.axis.perp() * inverse.y);
+        let (gone_at, fading) = (self.depth * (1.0 - 1e-4) - self.lift, 2.0 / self.lift.max(self.depth * 1e-5));
+        // The way across the dab, widened by its soft rim, of one step to the right and of one down.
+        let widened = radii / (radii + 0.75);
+        let (right, down) = (Vec2::new(to_u.x, to_v.x) * widened, Vec2::new(to_u.y, to_v.y) * widened);
         for y in Fragments::clipped(&fragments.rows, extent.min.y, extent.max.y) {
-            let depths = fragments.scene_depths(y);
-            for x in Fragments::clipped(&fragments.columns, extent.min.x, extent.max.x) {
-                if !fragments.is_open(x, y) || depths[x] <= gone_at {
-                    continue;
-                }
-                let offset = Vec2::new(x as i32 as f32 + 0.5, y as i32 as f32 + 0.5) - sprite.center;
-                let at = Vec2::new(offset.dot(to_u), offset.dot(to_v));
-                let inside = if self.is_round {
-                    // The distance to the ellipse, to first order.
-                    let radius = at.length();
-                    (1.0 - radius) * radius.max(1e-3) / (at / radii).length().max(1e-3 / radii.max_element())
-                } else {
-                    ((1.0 - at.abs()) * radii).min_element()
-                };
-                if inside > -0.5 {
-                    let coverage = (inside + 0.5).min(1.0) * ((depths[x] - gone_at) * fading).min(1.0) * ink;
-                    fragments.add(x, y, coverage, shape, (at * 0.5 + 0.5).clamp(Vec2::ZERO, Vec2::ONE).to_array());
-                }
-            }
+            let below = y as i32 as f32 + 0.5 - self.center.y;
+            let [first, last] = chord::<IS_ROUND>(down * below, right).map(|x| x + self.center.x);
+            let columns = Fragments::clipped(&fragments.columns, first.max(extent.min.x), last.min(extent.max.x));
+            fragments.add_row(
+                columns,
+                y,
+                point,
+                gone_at,
+                #[inline(always)]
+                |x, depth| {
+                    let aside = x - self.center.x;
+                    let (u, v) = (aside * to_u.x + below * to_u.y, aside * to_v.x + below * to_v.y);
+                    let inside = if IS_ROUND {
+                        // The distance to the ellipse, to first order.
+                        let (radius, slope) = ((u * u + v * v).sqrt(), Vec2::new(u, v) * inverse);
+                        (1.0 - radius) * (radius + 1e-6) / (slope.length() + 1e-6 * inverse.x)
+                    } else {
+                        let (along, across) = ((1.0 - u.abs()) * radii.x, (1.0 - v.abs()) * radii.y);
+                        if along < across { along } else { across }
+                    };
+                    let coverage = (inside + 0.5).clamp(0.0, 1.0) * ((depth - gone_at) * fading).clamp(0.0, 1.0) * ink;
+                    (coverage, [(0.5 * u + 0.5).clamp(0.0, 1.0), (0.5 * v + 0.5).clamp(0.0, 1.0)])
+                },
+            );
         }
     }
+}
+
+/// After how many `step`s a line from `start` enters and leaves the unit disc or the square around it.
+#[inline(always)]
+fn chord<const IS_ROUND: bool>(start: Vec2, step: Vec2) -> [f32; 2] {
+    if IS_ROUND {
+        let (square, miss) = (step.length_squared(), start.perp_dot(step));
+        let half = (square - miss * miss).max(0.0).sqrt();
+        return [-half, half].map(|side| (side - start.dot(step)) / square);
+    }
+    let step = Vec2::select(step.cmpeq(Vec2::ZERO), Vec2::splat(1e-20), step);
+    let (a, b) = ((-1.0 - start) / step, (1.0 - start) / step);
+    [a.min(b).max_element(), a.max(b).min_element()]
 }

@@ -1,5 +1,6 @@
 //! Indexed triangle meshes.
 
+use super::Crown;
 use glam::{Vec2, Vec3, Vec4};
 
 /// Triangles wind counter-clockwise seen from the front. Every index is in range and every number finite.
@@ -13,6 +14,8 @@ pub struct Mesh {
     /// Linear and premultiplied, one for each position, or empty.
     pub colors: Vec<Vec4>,
     pub triangles: Vec<[u32; 3]>,
+    /// Where the triangles are a tree's leaves.
+    pub crown: Option<Crown>,
 }
 
 /// A box along the axes.

@@ -4,6 +4,7 @@ mod camera;
 mod describe;
 mod file;
 mod framing;
+mod grow;
 pub mod import;
 mod keys;
 mod light;
@@ -23,6 +24,7 @@ mod stage;
 mod tests;
 
 pub use camera::{Camera, Lens};
+pub use grow::{Crown, Leaf};
 pub use keys::{KeyBasis, keys};
 pub use light::{Light, LightKind, ShadowKind};
 pub use load::{Scene, ShotRequest, load_scene};

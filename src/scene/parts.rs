@@ -19,7 +19,7 @@ pub(super) fn at_rest(objects: &[Object]) -> Vec<Vec<Part>> {
 }
 
 /// Each part's `id` is for now its instance within the object.
-fn object_at_rest(object: &Object) -> Vec<Part> {
+pub(super) fn object_at_rest(object: &Object) -> Vec<Part> {
     let placement = object.rest_placement();
     let unplaced = |name: &str, id, material, mesh: &Arc<Mesh>| Part {
         name: name.into(),
@@ -125,7 +125,8 @@ pub(super) fn rest_hash(object: &Object, parts: &[Part]) -> ContentHash {
         Body::Shape { mesh, .. } => {
             let vectors = mesh.positions.iter().chain(&mesh.normals).flat_map(|vector| vector.to_array());
             let floats: Vec<f32> = vectors.chain(mesh.uv_sets.iter().flatten().flat_map(|uv| uv.to_array())).collect();
-            ContentHash::of(&mesh.triangles).and_floats(&floats)
+            let leaves = mesh.crown.as_ref().map_or(&[][..], |crown| crown.leaves.as_flattened());
+            ContentHash::of(&mesh.triangles).and_floats(&floats).and_floats(leaves)
         }
     };
     let labels = parts.iter().map(|part| (&part.name, part.id, part.material, part.backdrop, part.casts_shadow));

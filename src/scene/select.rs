@@ -7,11 +7,14 @@ use std::sync::Arc;
 impl Part {
     /// A part `table/jug/handle` answers to its whole name, to `handle` and `jug`, and to `table/jug`.
     pub fn matches(&self, pattern: &NamePattern) -> bool {
-        let name = &*self.name;
-        let slashes = || name.match_indices('/').map(|(slash, _)| slash);
-        let mut starts = [0].into_iter().chain(slashes().map(|slash| slash + 1));
-        starts.any(|start| slashes().chain([name.len()]).any(|end| end >= start && pattern.matches(&name[start..end])))
+        answers_to(&self.name, pattern)
     }
+}
+
+pub(super) fn answers_to(name: &str, pattern: &NamePattern) -> bool {
+    let slashes = || name.match_indices('/').map(|(slash, _)| slash);
+    let mut starts = [0].into_iter().chain(slashes().map(|slash| slash + 1));
+    starts.any(|start| slashes().chain([name.len()]).any(|end| end >= start && pattern.matches(&name[start..end])))
 }
 
 impl Shot {

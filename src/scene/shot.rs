@@ -42,6 +42,10 @@ pub struct Geometry {
 }
 
 impl Geometry {
+    pub fn has_leaves(&self) -> bool {
+        self.parts.iter().any(|part| part.mesh.crown.is_some())
+    }
+
     pub fn bounds(&self) -> Bounds {
         self.parts.iter().fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds))
     }

@@ -117,14 +117,25 @@ impl Object {
     }
 
     fn place(&self, frame: f32, scale: impl Fn(&Track<Vec3>) -> Vec3) -> Affine3A {
-        self.transforms.iter().fold(Affine3A::IDENTITY, |outer, own| {
-            let rotation = euler_rotation(own.rotation.at(frame));
-            outer * Affine3A::from_scale_rotation_translation(scale(&own.scale), rotation, own.position.at(frame))
-        })
+        self.transforms.iter().fold(Affine3A::IDENTITY, |outer, own| outer * own.scaled(frame, scale(&own.scale)))
     }
 
     pub fn key_frames(&self) -> impl Iterator<Item = f32> {
         self.transforms.iter().flat_map(|own| [&own.position, &own.rotation, &own.scale]).flat_map(Track::key_frames)
+    }
+}
+
+impl Transform {
+    pub fn at(&self, frame: f32) -> Affine3A {
+        self.scaled(frame, self.scale.at(frame))
+    }
+
+    fn scaled(&self, frame: f32, scale: Vec3) -> Affine3A {
+        Affine3A::from_scale_rotation_translation(
+            scale,
+            euler_rotation(self.rotation.at(frame)),
+            self.position.at(frame),
+        )
     }
 }
 

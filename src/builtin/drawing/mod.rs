@@ -2,6 +2,7 @@
 
 mod draw;
 mod graftals;
+mod shadows;
 mod sprites;
 
 use super::passes::{Fields, Passes};
@@ -20,6 +21,7 @@ pub static NODES: &[&Builtin] = &[
     &graftals::parts::FILL,
     &graftals::parts::LINE,
     &draw::NODE,
+    &shadows::NODE,
 ];
 
 /// Shapes of one kind, with one colour.
@@ -39,6 +41,13 @@ pub struct Marks {
     pub seen_in: Rc<Passes>,
 }
 
+impl Marks {
+    /// The marks in a value of that type.
+    pub fn of(value: Value) -> Option<Rc<Marks>> {
+        value.clone().downcast::<sprites::SpriteMarks>().map(|sprites| sprites.marks.clone()).or(value.downcast())
+    }
+}
+
 impl Object for Marks {
     fn kind(&self) -> &'static str {
         "Marks"
@@ -50,7 +59,7 @@ impl Object for Marks {
 
     fn picture(self: Rc<Self>, cx: &mut Compiler<'_>) -> Result<Num> {
         let depth = draw::scene_depth(cx, &self.seen_in)?;
-        Ok(draw::drawn(cx, &self.layers, depth))
+        Ok(draw::drawn(cx, &self.layers, depth, 0.0))
     }
 
     fn wires(&self) -> Vec<Wire> {

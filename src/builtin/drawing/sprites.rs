@@ -2,9 +2,11 @@ use super::{MarkLayer, Marks, fragment_color, shapes_step};
 use crate::buffer::ContentHash;
 use crate::builtin::points::Points;
 use crate::diagnostic::Result;
-use crate::graph::{Builtin, Call, Num, Value};
+use crate::graph::{Builtin, Call, Compiler, Num, Object, Value};
 use crate::marks::{Sprite, Sprites};
+use crate::tape::{StepId, Wire};
 use glam::Vec2;
+use std::rc::Rc;
 
 pub static NODE: Builtin = Builtin::new(
     "Sprites",
@@ -52,8 +54,35 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     })?;
     let uv = Num::new(&Sprites::UV.map(|attribute| call.program.mark(attribute)));
     let color = fragment_color(call, &points, vec![("uv", uv)], ["color", "opacity"])?;
-    Ok(Value::object(Marks {
-        layers: vec![MarkLayer { shapes, points: points.step, color }],
-        seen_in: points.seen_in.clone(),
-    }))
+    let marks =
+        Marks { layers: vec![MarkLayer { shapes, points: points.step, color }], seen_in: points.seen_in.clone() };
+    let radius = call.formula("keep ? 0.5 * size * footprint * sqrt(aspect) : 0", &values)?.get(0);
+    Ok(Value::object(SpriteMarks { marks: Rc::new(marks), points, radius, is_round }))
+}
+
+/// `Marks` that also know where they are in the scene, so that they can cast shadows.
+pub struct SpriteMarks {
+    pub marks: Rc<Marks>,
+    pub points: Rc<Points>,
+    /// In scene units, of a disc with the same area.
+    pub radius: Wire,
+    pub is_round: bool,
+}
+
+impl Object for SpriteMarks {
+    fn kind(&self) -> &'static str {
+        self.marks.kind()
+    }
+
+    fn field(self: Rc<Self>, cx: &mut Compiler<'_>, name: &str) -> Result<Value> {
+        self.marks.clone().field(cx, name)
+    }
+
+    fn picture(self: Rc<Self>, cx: &mut Compiler<'_>) -> Result<Num> {
+        self.marks.clone().picture(cx)
+    }
+
+    fn step(&self) -> Option<StepId> {
+        self.marks.step()
+    }
 }

@@ -188,6 +188,7 @@ impl Object for Passes {
         match (&self.origin, Pass::named(name)) {
             (Origin::File(file), Some(pass)) => file.has(pass) || self.extras.contains_key(name),
             (_, Some(_)) => true,
+            (_, None) if name == "leaves" && self.set().is_some_and(|set| set.shot().geometry.has_leaves()) => true,
             (_, None) if name == "geometry" => self.set().is_some(),
             (_, None) => OTHER_FIELDS.contains(&name) || self.has_own_layer(name),
         }

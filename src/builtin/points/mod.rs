@@ -5,6 +5,7 @@
 
 mod attributes;
 mod detail;
+mod leaves;
 mod mesh_points;
 mod place;
 mod scatter;
@@ -20,7 +21,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 pub static NODES: &[&Builtin] =
-    &[&scatter::NODE, &attributes::NODE, &mesh_points::NODE, &place::PLACE, &place::OVERRIDE, &tufts::NODE];
+    &[&scatter::NODE, &attributes::NODE, &leaves::NODE, &mesh_points::NODE, &place::PLACE, &place::OVERRIDE, &tufts::NODE];
 
 /// Inside a drawing node, `point` is this.
 #[derive(Clone)]

@@ -18,7 +18,7 @@ pub static NODE: Builtin = Builtin::new(
         "density": Float(default: 4000, min: 0, doc: "Points on an area equal to the square of those objects' diagonal at rest. It may vary with `point`."),
         "max_density": Float(optional: true, min: 0, doc: "The most that a varying `density` reaches."),
         "spacing": Float(optional: true, min: 0.5, doc: "In place of `density`: a length between points on screen. As the camera nears, new ones come between the old, and their `point.presence` rises from 0 to 1."),
-        "on_picture": Bool(default: false, doc: "Spreads them over the picture even where there is geometry, as for an empty sky."),
+        "on_picture": Bool(default: false, doc: "They cover the frame and stay where they are, whatever the source, as for an empty sky."),
         "seed": Int(default: 0, doc: "Each number gives other points."),
     }"#,
     r#"Sprites(points: Scatter(spacing: 10), size: "8 * point.presence")"#,
@@ -63,8 +63,8 @@ fn fixed_density(call: &mut Call<'_, '_>, passes: &Rc<Passes>, seed: u32) -> Res
 
 fn scattered(call: &mut Call<'_, '_>, passes: Rc<Passes>, amount: Amount, seed: u32) -> Result<Points> {
     let own = ATTRIBUTES.len();
-    let is_on_picture = call.flag("on_picture")?;
-    let (step, under, on_screen) = match passes.set().filter(|_| !is_on_picture) {
+    let is_on_surfaces = !call.flag("on_picture")?;
+    let (step, under, on_screen) = match passes.set().filter(|_| is_on_surfaces) {
         Some(set) => {
             let step = on_surfaces(call, set, amount, seed)?;
             let place = call.columns(step, own..own + 4).try_into().expect("there are four");
@@ -119,13 +119,19 @@ fn row<const N: usize>(attributes: [f32; 5], place: &[f32]) -> [f32; N] {
     std::array::from_fn(|column| if column < 5 { attributes[column] } else { place[column - 5] })
 }
 
-fn on_surfaces(call: &mut Call<'_, '_>, set: &Set, amount: Amount, seed: u32) -> Result<StepId> {
-    let (geometry, on) = (set.shot().geometry.clone(), call.pattern("on")?);
+/// The parts that the input `on` names.
+pub(super) fn chosen_parts(call: &mut Call<'_, '_>, set: &Set) -> Result<Vec<usize>> {
+    let (geometry, on) = (&set.shot().geometry, call.pattern("on")?);
     let is_chosen = |&index: &usize| on.as_ref().is_none_or(|on| geometry.parts[index].matches(on));
     let parts: Vec<usize> = (0..geometry.parts.len()).filter(is_chosen).collect();
     if let Some(on) = on.filter(|_| parts.is_empty()) {
         warn_of_no_match(call, "on", &on, geometry.parts.iter().map(|part| &*part.name));
     }
+    Ok(parts)
+}
+
+fn on_surfaces(call: &mut Call<'_, '_>, set: &Set, amount: Amount, seed: u32) -> Result<StepId> {
+    let (geometry, parts) = (set.shot().geometry.clone(), chosen_parts(call, set)?);
     if let Amount::Spacing(spacing) = amount {
         count(call, amount, 0.0)?;
         return Ok(in_view(call, set, parts, spacing, seed));

@@ -22,7 +22,7 @@ fn sheet([across, up]: [u32; 2], surface: impl Fn(Vec2) -> (Vec3, Vec3)) -> Mesh
     let (positions, normals) = uvs.iter().map(|&uv| surface(uv)).unzip();
     let cells = (0..up).flat_map(|y| (0..across).map(move |x| y * (across + 1) + x));
     let triangles = cells.flat_map(|at| [[at, at + 1, at + across + 2], [at, at + across + 2, at + across + 1]]);
-    Mesh { positions, normals, uv_sets: vec![uvs], colors: Vec::new(), triangles: triangles.collect() }
+    Mesh { positions, normals, uv_sets: vec![uvs], triangles: triangles.collect(), ..Mesh::default() }
 }
 
 fn quad(center: Vec3, half_u: Vec3, half_v: Vec3) -> Mesh {

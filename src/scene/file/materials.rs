@@ -32,12 +32,16 @@ impl SceneFile<'_> {
     }
 
     pub(super) fn default_material(&mut self) -> usize {
-        let name = Material::default().name;
-        if let Some(&(_, index)) = self.named_materials.iter().find(|(known, _)| *known == name) {
+        self.shared_material(Material::default())
+    }
+
+    /// One that objects fall back on, unless the file has its own of that name.
+    pub(super) fn shared_material(&mut self, material: Material) -> usize {
+        if let Some(&(_, index)) = self.named_materials.iter().find(|(known, _)| *known == material.name) {
             return index;
         }
-        self.named_materials.push((name, self.stage.materials.len()));
-        self.stage.materials.push(Material::default());
+        self.named_materials.push((material.name.clone(), self.stage.materials.len()));
+        self.stage.materials.push(material);
         self.stage.materials.len() - 1
     }
 

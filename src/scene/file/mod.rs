@@ -1,5 +1,6 @@
 //! Scene files: RON in, a [`Stage`] out, with every error at once.
 
+mod landscape;
 mod materials;
 mod objects;
 mod rigs;

@@ -2,9 +2,10 @@
 
 use super::{SceneFile, each_entry, vector_track};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::scene::Mesh;
 use crate::scene::import::{is_model, load_model};
 use crate::scene::keys::Track;
-use crate::scene::shapes::{Build, SHAPES, coordinate, one_or_each};
+use crate::scene::shapes::{Build, SHAPES, coordinate, one_or_each, rock};
 use crate::scene::stage::{Body, Object, Transform};
 use crate::syntax::{Entry, Fields, Item};
 use glam::Vec3;
@@ -16,53 +17,83 @@ const MOST_TRIANGLES: usize = 20_000_000;
 /// What a group hands down to its objects.
 #[derive(Clone, Default)]
 pub(super) struct Parent {
-    name: String,
-    transforms: Vec<Transform>,
-    material: Option<usize>,
-    backdrop: Option<bool>,
-    casts_shadow: Option<bool>,
+    pub name: String,
+    pub transforms: Vec<Transform>,
+    pub material: Option<usize>,
+    pub backdrop: Option<bool>,
+    pub casts_shadow: Option<bool>,
+    /// Makes each tree and rock of a grove another.
+    pub variant: u32,
+    pub is_member: bool,
 }
 
 #[derive(Clone, Copy)]
 enum ObjectKind {
     Shape(Build),
+    Rock,
+    Tree,
     Model,
     Group,
+    Grove,
 }
+
+const OTHER_KINDS: [(&str, ObjectKind); 5] = [
+    ("Rock", ObjectKind::Rock),
+    ("Tree", ObjectKind::Tree),
+    ("Model", ObjectKind::Model),
+    ("Group", ObjectKind::Group),
+    ("Grove", ObjectKind::Grove),
+];
 
 impl SceneFile<'_> {
     pub(super) fn objects(&mut self, item: &Item, parent: &Parent) -> Result<()> {
         each_entry(item, |entry| self.object(entry, parent)).map(drop)
     }
 
-    fn object(&mut self, entry: &Entry, parent: &Parent) -> Result<()> {
+    pub(super) fn object(&mut self, entry: &Entry, parent: &Parent) -> Result<()> {
         if self.triangles > MOST_TRIANGLES {
             return Ok(());
         }
         let shapes = SHAPES.into_iter().map(|(name, build)| (name, ObjectKind::Shape(build)));
-        let kinds: Vec<_> = shapes.chain([("Model", ObjectKind::Model), ("Group", ObjectKind::Group)]).collect();
+        let kinds: Vec<_> = shapes.chain(OTHER_KINDS).collect();
         let kind = entry.value.choice("shape", &kinds)?;
         let mut fields = entry.value.fields()?;
         let mut own = self.inherit(&entry.key, &mut fields, parent);
-        let body = match kind {
+        let mut bodies: Vec<(String, Body)> = Vec::new();
+        match kind {
             ObjectKind::Shape(build) => {
-                own.backdrop = own.backdrop.or(Some(entry.value.name() == Some("Plane")));
-                let material = own.material.unwrap_or_else(|| self.default_material());
-                Some(Body::Shape { mesh: Arc::new(build(&mut fields)), material })
+                own.backdrop = own.backdrop.or(Some(matches!(entry.value.name(), Some("Plane" | "Terrain"))));
+                bodies.push(self.shape(build(&mut fields), &own));
             }
-            ObjectKind::Model => self.model(&mut fields, own.material),
-            ObjectKind::Group => fields.required("objects", |item| self.objects(item, &own)).and(None),
-        };
-        self.triangles += body.as_ref().map_or(0, Body::triangles);
-        if body.is_some() && self.triangles > MOST_TRIANGLES {
+            ObjectKind::Rock => bodies.push(self.shape(rock(&mut fields, own.variant), &own)),
+            ObjectKind::Tree => {
+                own.backdrop = own.backdrop.or(Some(false));
+                let halves = self.tree(&mut fields, &own).into_iter();
+                bodies.extend(halves.map(|(half, body)| (format!("{}/{half}", own.name), body)));
+            }
+            ObjectKind::Model => {
+                bodies.extend(self.model(&mut fields, own.material).map(|body| (own.name.clone(), body)))
+            }
+            ObjectKind::Group => drop(fields.required("objects", |item| self.objects(item, &own))),
+            ObjectKind::Grove => self.grove(entry, &mut fields, &own),
+        }
+        self.triangles += bodies.iter().map(|(_, body)| body.triangles()).sum::<usize>();
+        if !bodies.is_empty() && self.triangles > MOST_TRIANGLES {
             let message = format!("with `{}`, the scene has more than {MOST_TRIANGLES} triangles", own.name);
             let error = Diagnostic::error(message).at(&entry.key_span);
-            fields.errors.push(error.with_hint("lower `segments`, or use fewer or lighter models"));
+            fields
+                .errors
+                .push(error.with_hint("lower `segments`, `leaves` or `count`, or use fewer or lighter models"));
         }
-        let Parent { name, transforms, backdrop, casts_shadow, .. } = own;
-        let casts_shadow = casts_shadow.unwrap_or(true);
-        self.stage.objects.extend(body.map(|body| Object { name, transforms, body, backdrop, casts_shadow }));
+        let (backdrop, casts_shadow) = (own.backdrop, own.casts_shadow.unwrap_or(true));
+        let object = |(name, body)| Object { name, transforms: own.transforms.clone(), body, backdrop, casts_shadow };
+        self.stage.objects.extend(bodies.into_iter().map(object));
         fields.finish()
+    }
+
+    fn shape(&mut self, mesh: Mesh, own: &Parent) -> (String, Body) {
+        let material = own.material.unwrap_or_else(|| self.default_material());
+        (own.name.clone(), Body::Shape { mesh: Arc::new(mesh), material })
     }
 
     /// Reads the fields that every object has, over those of its group.
@@ -79,6 +110,8 @@ impl SceneFile<'_> {
             material: fields.optional("material", |item| self.material_of(item, name)).or(parent.material),
             backdrop: fields.optional("backdrop", Item::bool).or(parent.backdrop),
             casts_shadow: fields.optional("casts_shadow", Item::bool).or(parent.casts_shadow),
+            variant: parent.variant,
+            is_member: parent.is_member,
         }
     }
 

@@ -193,6 +193,7 @@ impl<'a> Contents<'a> {
         let (indices, vertices) = number_distinct(corners.into_iter());
         let uvs = column(&self.uvs, &vertices, 1, Vec2::ZERO);
         let mesh = Mesh {
+            crown: None,
             positions: column(&self.positions, &vertices, 0, Vec3::ZERO),
             normals: column(&self.normals, &vertices, 2, Vec3::ZERO),
             uv_sets: if uvs.is_empty() { vec![] } else { vec![uvs] },

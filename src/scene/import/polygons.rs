@@ -79,6 +79,7 @@ pub(super) fn gather<T: Copy>(values: &[T], vertices: &[u32]) -> Vec<T> {
 /// A mesh of the listed vertices of `mesh`, which `triangles` count in that order.
 pub(super) fn with_vertices(mesh: &Mesh, vertices: &[u32], triangles: Vec<[u32; 3]>) -> Mesh {
     Mesh {
+        crown: None,
         positions: gather(&mesh.positions, vertices),
         normals: gather(&mesh.normals, vertices),
         uv_sets: mesh.uv_sets.iter().map(|set| gather(set, vertices)).collect(),

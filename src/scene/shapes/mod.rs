@@ -3,10 +3,14 @@
 
 mod boxes;
 mod curve;
+mod land;
 mod round;
 mod sheet;
 mod surface;
 mod tube;
+
+pub(super) use land::rock;
+pub(super) use surface::{Vertex, add_grid, turn};
 
 use super::Mesh;
 use crate::diagnostic::{Diagnostic, Result};
@@ -16,7 +20,7 @@ use glam::Vec3;
 /// Where a field is wrong, the error stays in the fields and the mesh is thrown away.
 pub(super) type Build = fn(&mut Fields<'_>) -> Mesh;
 
-pub(super) const SHAPES: [(&str, Build); 9] = [
+pub(super) const SHAPES: [(&str, Build); 10] = [
     ("Sphere", round::sphere),
     ("Box", boxes::cuboid),
     ("Cone", round::cone),
@@ -26,6 +30,7 @@ pub(super) const SHAPES: [(&str, Build); 9] = [
     ("Lathe", round::lathe),
     ("Tube", tube::tube),
     ("Sheet", sheet::sheet),
+    ("Terrain", land::terrain),
 ];
 
 /// The largest coordinate or length, which keeps squares and areas finite.
@@ -63,6 +68,10 @@ pub(super) fn length(item: &Item) -> Result<f32> {
 
 fn length_or_zero(item: &Item) -> Result<f32> {
     item.float_in(0.0..=FARTHEST)
+}
+
+pub(super) fn seed(fields: &mut Fields<'_>) -> u32 {
+    fields.optional("seed", |item| item.int_in(0..=i64::from(u32::MAX))).map_or(0, |seed| seed as u32)
 }
 
 /// How many flat pieces make a full turn.

@@ -4,7 +4,7 @@ use crate::scene::Mesh;
 use glam::{Vec2, Vec3};
 use std::f64::consts::TAU;
 
-pub(super) struct Vertex {
+pub(in crate::scene) struct Vertex {
     pub position: Vec3,
     pub normal: Vec3,
     pub uv: Vec2,
@@ -32,13 +32,18 @@ impl Island {
 }
 
 /// The cosine and sine of `step` out of `steps` in a turn: exact at the quarters, so that seams close.
-pub(super) fn turn(step: usize, steps: usize) -> Vec2 {
+pub(in crate::scene) fn turn(step: usize, steps: usize) -> Vec2 {
     let (sine, cosine) = libm::sincos(TAU * (step % steps) as f64 / steps as f64);
     Vec2::from([cosine, sine].map(|value| if value.abs() < 1e-12 { 0.0 } else { value as f32 }))
 }
 
 /// Adds `columns` by `rows` cells. Seen from the front, columns run right and rows up.
-pub(super) fn add_grid(mesh: &mut Mesh, columns: usize, rows: usize, vertex: impl Fn(usize, usize) -> Vertex) {
+pub(in crate::scene) fn add_grid(
+    mesh: &mut Mesh,
+    columns: usize,
+    rows: usize,
+    vertex: impl Fn(usize, usize) -> Vertex,
+) {
     let first = mesh.positions.len();
     mesh.uv_sets.resize(1, Vec::new());
     for row in 0..=rows {

@@ -67,8 +67,14 @@ impl Source<'_> {
         let has_normals = normals.is_some();
         let (material, is_opaque) = self.material()?;
         let (uv_sets, colors) = (self.uv_sets()?, self.colors(is_opaque)?);
-        let (mesh, sources) =
-            complete_normals(Mesh { positions, normals: normals.unwrap_or_default(), uv_sets, colors, triangles });
+        let (mesh, sources) = complete_normals(Mesh {
+            positions,
+            normals: normals.unwrap_or_default(),
+            uv_sets,
+            colors,
+            triangles,
+            crown: None,
+        });
         let morphs = morphs.iter().map(|morph| {
             let positions = gather(&morph.positions, &sources);
             let normals =

@@ -165,7 +165,7 @@ impl Contents {
         }
         let uv_sets = if self.uvs.is_empty() { vec![] } else { vec![self.uvs] };
         let colors = linear_colors(&self.colors);
-        let shared = Mesh { positions: self.positions, normals: self.normals, uv_sets, colors, triangles: vec![] };
+        let shared = Mesh { positions: self.positions, normals: self.normals, uv_sets, colors, ..Mesh::default() };
         if self.corner_uvs.is_empty() && self.corner_colors.is_empty() {
             return Mesh { triangles: gather(&self.corners, &used_corners).as_chunks().0.to_vec(), ..shared };
         }
