@@ -230,9 +230,12 @@ impl<'a> Fragments<'a> {
         self.machines[self.layer].run(count, &mut SpanPorts { span: &mut self.span, layer: &self.layers[self.layer] });
         let span = &*self.span;
         for (run, lanes) in span.runs(count) {
-            for lane in lanes.map(|lane| lane % LANES).filter(|&lane| span.coverage[lane] > 0.0) {
-                let color = Vec4::from_array(span.color.each_ref().map(|channel| channel[lane]));
-                self.blender.add(span.samples[lane] as usize, color * span.coverage[lane], run.depth);
+            let [red, green, blue, alpha] = &span.color;
+            for lane in lanes.start..lanes.end.min(LANES) {
+                let color = Vec4::new(red[lane], green[lane], blue[lane], alpha[lane]) * span.coverage[lane];
+                if color != Vec4::ZERO {
+                    self.blender.add(span.samples[lane] as usize, color, run.depth);
+                }
             }
         }
         self.span.runs.clear();
@@ -250,7 +253,10 @@ impl Ports for SpanPorts<'_> {
             Source::Fragment(attribute) => values.copy_from_slice(&self.span.attributes[attribute][..values.len()]),
             Source::Point(column) => {
                 for (run, lanes) in self.span.runs(values.len()) {
-                    values[lanes].fill(self.layer.values[column][run.point]);
+                    let own = self.layer.values[column][run.point];
+                    for value in &mut values[lanes] {
+                        *value = own;
+                    }
                 }
             }
         }

@@ -73,7 +73,8 @@ impl Sprite {
         let (right, down) = (Vec2::new(to_u.x, to_v.x) * widened, Vec2::new(to_u.y, to_v.y) * widened);
         for y in Fragments::clipped(&fragments.rows, extent.min.y, extent.max.y) {
             let below = y as i32 as f32 + 0.5 - self.center.y;
-            let [first, last] = chord::<IS_ROUND>(down * below, right).map(|x| x + self.center.x);
+            let [first, last] = chord::<IS_ROUND>(down * below, right);
+            let (first, last) = (first + self.center.x, last + self.center.x);
             let columns = Fragments::clipped(&fragments.columns, first.max(extent.min.x), last.min(extent.max.x));
             fragments.add_row(
                 columns,
@@ -106,7 +107,8 @@ fn chord<const IS_ROUND: bool>(start: Vec2, step: Vec2) -> [f32; 2] {
     if IS_ROUND {
         let (square, miss) = (step.length_squared(), start.perp_dot(step));
         let half = (square - miss * miss).max(0.0).sqrt();
-        return [-half, half].map(|side| (side - start.dot(step)) / square);
+        let (middle, inverse) = (-start.dot(step), 1.0 / square);
+        return [(middle - half) * inverse, (middle + half) * inverse];
     }
     let step = Vec2::select(step.cmpeq(Vec2::ZERO), Vec2::splat(1e-20), step);
     let (a, b) = ((-1.0 - start) / step, (1.0 - start) / step);

@@ -18,6 +18,8 @@ const FADE: f32 = 0.25;
 const LEAST_FACING: f32 = 0.1;
 /// Halvings of a piece; the weights in a triangle have no digits left beyond.
 const DEEPEST: u32 = 40;
+/// Halving goes on within a piece, so pieces need only be small enough to break up slivers.
+const COARSENESS: f64 = 16.0;
 const CANDIDATES: u32 = 5;
 /// Patches above this level are walked in parallel.
 const PARALLEL_LEVELS: u32 = 10;
@@ -87,7 +89,7 @@ impl Tree {
             return None;
         }
         let (origin, scale) = (geometry.parts[part].rest[0].as_dvec3(), 1.0 / f64::from(area).sqrt());
-        let pieces = cut(geometry, part, 1.0, |vertex| (vertex.as_dvec3() - origin) * scale);
+        let pieces = cut(geometry, part, 1.0, COARSENESS, |vertex| (vertex.as_dvec3() - origin) * scale);
         let mut pieces: Vec<Piece> = pieces.into_iter().map(|(_, piece)| piece).collect();
         let mut cuts = vec![0; pieces.len().checked_sub(1)?];
         group(&mut pieces, &mut cuts, 0);

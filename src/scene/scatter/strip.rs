@@ -52,7 +52,7 @@ impl Strip {
         let side = f64::from((bounds.max - bounds.min).max_element()) * scale;
         let mut pieces = Vec::new();
         for &part in parts {
-            let own = cut(geometry, part, side, |vertex| (vertex.as_dvec3() - low) * scale);
+            let own = cut(geometry, part, side, 1.0, |vertex| (vertex.as_dvec3() - low) * scale);
             let mut order: Vec<(u64, usize)> = own.iter().map(|piece| piece.0).zip(0..).collect();
             order.par_sort_unstable();
             pieces.extend(order.into_iter().map(|(_, index)| own[index].1));
@@ -91,8 +91,14 @@ impl Strip {
 }
 
 /// The pieces of one part, each with its place in the order: by the way it faces, which keeps the two sides of a
-/// thin wall apart, and then by where it is in a cube of that `side`.
-pub(super) fn cut(geometry: &Geometry, index: usize, side: f64, scaled: impl Fn(Vec3) -> DVec3) -> Vec<(u64, Piece)> {
+/// thin wall apart, and then by where it is in a cube of that `side`. Pieces grow with `coarseness`.
+pub(super) fn cut(
+    geometry: &Geometry,
+    index: usize,
+    side: f64,
+    coarseness: f64,
+    scaled: impl Fn(Vec3) -> DVec3,
+) -> Vec<(u64, Piece)> {
     let part = &geometry.parts[index];
     let (mut pieces, mut pending) = (Vec::with_capacity(part.mesh.triangles.len()), Vec::new());
     for (triangle, vertices) in part.mesh.triangles.iter().enumerate() {
@@ -104,7 +110,7 @@ pub(super) fn cut(geometry: &Geometry, index: usize, side: f64, scaled: impl Fn(
         while let Some((mut corners, area)) = pending.pop() {
             let places = corners.map(|corner| a + (b - a) * f64::from(corner.x) + (c - a) * f64::from(corner.y));
             let edges = DVec3::from([0, 1, 2].map(|edge| places[edge].distance_squared(places[(edge + 1) % 3])));
-            if area > SMALLEST_AREA && edges.max_element() > LONGEST_SQUARED {
+            if area > coarseness * SMALLEST_AREA && edges.max_element() > coarseness * LONGEST_SQUARED {
                 corners.rotate_left(edges.max_position());
                 let middle = corners[0].midpoint(corners[1]);
                 pending.extend([0, 1].map(|end| ([corners[end], middle, corners[2]], area * 0.5)));
