@@ -5,6 +5,8 @@ mod demand;
 mod frame;
 mod renderer;
 mod run;
+#[cfg(test)]
+mod tests;
 
 pub use frame::{Frame, Timing, encode_layers};
 pub use renderer::{Compiled, Renderer, Retention, Settings, locate_graph};

@@ -2,7 +2,7 @@
 
 use super::Shapes;
 use super::blend::Blender;
-use crate::buffer::{Band, Plane, Rows};
+use crate::buffer::{Band, Plane, Rows, vectorized};
 use crate::tape::{LANES, Machine, Ports, Tape};
 use glam::Vec4;
 use std::{ops::Range, sync::Arc};
@@ -203,15 +203,25 @@ impl<'a> Fragments<'a> {
                 continue;
             }
             self.continue_run(point);
-            let span = &mut *self.span;
+            // Worked out apart from the span, where no bounds check keeps the loop from vectorising.
+            let (mut samples, mut across, mut coverage) = ([0; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
+            let mut attributes = [[0.0; BLOCK]; N];
             for index in 0..BLOCK {
-                let across = (x + index) as i32 as f32 + 0.5;
-                let (coverage, attributes) = fragment(across, depths[index]);
-                (span.samples[lane + index], span.coverage[lane + index]) = ((sample + index) as u32, coverage);
-                (span.attributes[0][lane + index], span.attributes[1][lane + index]) = (across, y as i32 as f32 + 0.5);
-                for (attribute, value) in attributes.into_iter().enumerate() {
-                    span.attributes[PLACE.len() + attribute][lane + index] = value;
+                samples[index] = sample as u32 + index as u32;
+                across[index] = (x as i32 + index as i32) as f32 + 0.5;
+                let (own_coverage, own) = fragment(across[index], depths[index]);
+                coverage[index] = own_coverage;
+                for attribute in 0..N {
+                    attributes[attribute][index] = own[attribute];
                 }
+            }
+            let span = &mut *self.span;
+            put(&mut span.samples, lane, samples);
+            put(&mut span.coverage, lane, coverage);
+            put(&mut span.attributes[PLACE[0]], lane, across);
+            put(&mut span.attributes[PLACE[1]], lane, [y as i32 as f32 + 0.5; BLOCK]);
+            for (attribute, &values) in attributes.iter().enumerate() {
+                put(&mut span.attributes[PLACE.len() + attribute], lane, values);
             }
             span.count += (u32::BITS - shown.leading_zeros()) as usize;
             x += count;
@@ -242,6 +252,11 @@ impl<'a> Fragments<'a> {
     }
 }
 
+#[inline(always)]
+fn put<T>(column: &mut [T; ROOM], lane: usize, values: [T; BLOCK]) {
+    *column[lane..].first_chunk_mut().expect("there is room after every lane") = values;
+}
+
 struct SpanPorts<'a> {
     span: &'a mut Span,
     layer: &'a Layer,
@@ -251,14 +266,17 @@ impl Ports for SpanPorts<'_> {
     fn load(&mut self, input: usize, values: &mut [f32]) {
         match self.layer.sources[input] {
             Source::Fragment(attribute) => values.copy_from_slice(&self.span.attributes[attribute][..values.len()]),
-            Source::Point(column) => {
-                for (run, lanes) in self.span.runs(values.len()) {
-                    let own = self.layer.values[column][run.point];
-                    for value in &mut values[lanes] {
-                        *value = own;
+            Source::Point(column) => vectorized(
+                #[inline(always)]
+                || {
+                    for (run, lanes) in self.span.runs(values.len()) {
+                        let own = self.layer.values[column][run.point];
+                        for value in &mut values[lanes] {
+                            *value = own;
+                        }
                     }
-                }
-            }
+                },
+            ),
         }
     }
 

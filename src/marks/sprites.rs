@@ -41,7 +41,7 @@ impl Shapes for Sprites {
         let Sprite { center, depth, radii, axis, .. } = self.sprites[shape];
         let (along, across) = (axis * (radii.x + 0.5), axis.perp() * (radii.y + 0.5));
         let half = if self.is_round {
-            Vec2::new(libm::hypotf(along.x, across.x), libm::hypotf(along.y, across.y))
+            Vec2::new(Vec2::new(along.x, across.x).length(), Vec2::new(along.y, across.y).length())
         } else {
             along.abs() + across.abs()
         };
