@@ -212,3 +212,34 @@ fn wild_numbers_give_finite_pixels() {
         }
     }
 }
+
+#[test]
+fn with_distance_most_recede_and_a_few_grow() {
+    // The root is 20 away: a quarter of `far`.
+    for (share, scale) in [(0, 0.75), (1, 1.25)] {
+        let inputs = format!("shapes: [{SQUARE}], size: 2, scale: Recede(far: 80, share: {share})");
+        assert_near(&area_and_middle(&one_graftal("", "(0, 1, 0)", &inputs))[1..], &[scale; 2], 0.01);
+    }
+}
+
+#[test]
+fn the_looks_dress_a_bare_model_alike_at_any_scale_and_on_any_threads() {
+    let project = Project::new();
+    for (name, radius) in [("small.ron", 0.03125), ("large.ron", 512.0)] {
+        project.write(name, format!(r#"Scene(objects: {{"ball": Sphere(radius: {radius}, segments: 16)}})"#));
+    }
+    for look in ["fur", "truffula", "night"] {
+        let [small, large] = ["small.ron", "large.ron"].map(|source| {
+            let mut renderer = Renderer::new(look).unwrap();
+            rendered(renderer.set_source(project.path(source)).set_size(128, 72).set_samples(1)).pixels()
+        });
+        assert!(common::mean_difference(&small, &large) < 0.005, "{look}");
+        let [one, three] = ["1", "3"].map(|threads| {
+            let flags = ["--source", "small.ron", "--size", "128x72", "--samples", "1", "--threads", threads];
+            let messages = project.run(&[&["render", look, "-o", "out.png"], &flags[..]].concat(), 0);
+            assert!(!messages.contains("warning"), "{messages}");
+            project.read("out.png")
+        });
+        assert!(one == three, "{look}");
+    }
+}

@@ -1,8 +1,9 @@
 //! How much detail a graftal or a tuft calls for: ρ, σ, τ and λ of Markosian et al.
 
 use super::Points;
+use crate::buffer::Pass;
 use crate::diagnostic::Result;
-use crate::graph::{Call, Num};
+use crate::graph::{Call, Compiler, Num};
 use std::rc::Rc;
 
 impl Points {
@@ -12,10 +13,26 @@ impl Points {
         Rc::new(points)
     }
 
+    /// From the position, which is cheaper than asking the surface and holds for points that were moved off it.
+    fn to_eye(&self, cx: &mut Compiler<'_>) -> Result<Num> {
+        if self.on_screen.is_some() {
+            return self.attribute(cx, Pass::View);
+        }
+        let view = self.seen_in.view();
+        let values = [
+            ("at", self.attribute(cx, Pass::Position)?),
+            ("eye", cx.vector(&view.position.to_array())),
+            ("forward", cx.vector(&view.forward.to_array())),
+            ("growth", cx.number(view.heights[1])),
+        ];
+        cx.formula("growth > 0 ? normalize(eye - at) : -forward", &values)
+    }
+
     /// With `size`, `sigma`, `tau`, `rho` and `lambda`, from a node's inputs `size`, `expected`, `rho` and `lambda`.
     pub fn detailed(self: &Rc<Self>, call: &mut Call<'_, '_>) -> Result<Rc<Points>> {
         let tau = self.attributes.get("tau").copied().unwrap_or_else(|| call.number(1.0));
-        let points = self.extended(&[("tau", tau)]);
+        let view = self.to_eye(call)?;
+        let points = self.extended(&[("tau", tau), ("view", view)]);
         let depth = points.place(call)?.get(2).into();
         let values = [
             ("size", points.input(call, "size")?),

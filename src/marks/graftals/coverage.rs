@@ -10,7 +10,7 @@ const MOST_STEPS: f32 = 32.0;
 /// Room to the right of a row for an edge's last cell and for a whole vector.
 const SLACK: usize = 4;
 
-/// Cubic Bézier spans as a polyline that is within about an eighth of a sample of them.
+/// Cubic Bézier spans as a polyline that is within about a fifth of a sample of them.
 pub fn flatten(controls: &[Vec2], polyline: &mut Vec<Vec2>) {
     polyline.clear();
     polyline.push(controls[0]);
@@ -18,7 +18,7 @@ pub fn flatten(controls: &[Vec2], polyline: &mut Vec<Vec2>) {
     let least = if controls.len() <= 4 { 2.0 } else { 1.0 };
     for span in controls.windows(4).step_by(3) {
         let [a, b, c, d] = [span[0], span[1], span[2], span[3]];
-        let steps = (0.8 * a.distance(d).sqrt() + 1.0).clamp(least, MOST_STEPS) as i32;
+        let steps = (0.7 * a.distance(d).sqrt() + 0.6).clamp(least, MOST_STEPS) as i32;
         let (linear, square, cubic) = (3.0 * (b - a), 3.0 * (a + c - 2.0 * b), d - a + 3.0 * (b - c));
         polyline.extend((1..steps).map(|step| {
             let t = step as f32 / steps as f32;
@@ -75,10 +75,16 @@ impl Coverage {
             for y in Fragments::clipped(&self.rows, top.y - 0.5, bottom.y + 0.5) {
                 let level = y as i32 as f32;
                 let (upper, lower) = (top.y.max(level), bottom.y.min(level + 1.0));
-                let [a, b] = [upper, lower].map(|y| top.x + (y - top.y) * slope - left);
+                let (a, b) = (top.x - left + (upper - top.y) * slope, top.x - left + (lower - top.y) * slope);
                 let (low, high, height) = (a.min(b), a.max(b), sign * (lower - upper));
                 let cells = low.clamp(0.0, width) as u32 as usize..high.clamp(0.0, width) as u32 as usize + 2;
                 let row = self.row(y, cells.clone());
+                if cells.len() == 2 && low >= 0.0 {
+                    let right = (0.5 * (low + high) - cells.start as i32 as f32).min(1.0);
+                    row[cells.start] += height * (1.0 - right);
+                    row[cells.start + 1] += height * right;
+                    continue;
+                }
                 // The area to the right of the edge, cell by cell; the last cell takes what is left.
                 let (run, mut before) = ((high - low).max(1e-3), 0.0);
                 let area_up_to = |x: f32| {
@@ -115,7 +121,8 @@ impl Coverage {
             for four in self.row(y, written.clone())[written].chunks_exact_mut(4) {
                 let share = (right * to_share.x + down * to_share.y).clamp(Vec4::ZERO, Vec4::ONE);
                 let (x, y) = (right - share * along.x, down - share * along.y);
-                let distance = Vec4::from_array((x * x + y * y).to_array().map(f32::sqrt));
+                let square = x * x + y * y;
+                let distance = Vec4::new(square.x.sqrt(), square.y.sqrt(), square.z.sqrt(), square.w.sqrt());
                 let radius = share * (radii[1] - radii[0]) + radii[0];
                 // A line thinner than a sample fades instead, so that its ink is the same at every size.
                 (radius + 0.5 - distance).min(2.0 * radius).max(Vec4::from_slice(four)).write_to_slice(four);
@@ -131,7 +138,7 @@ impl Coverage {
         for ((y, touched), row) in self.rows.clone().zip(&mut self.touched).zip(self.cells.chunks_exact_mut(stride)) {
             let (first, end) = std::mem::replace(touched, (usize::MAX, 0));
             let mut sum = 0.0;
-            for (x, cell) in row.iter_mut().enumerate().take(end).skip(first.min(end)) {
+            for (cell, x) in row[first.min(end)..end].iter_mut().zip(first.min(end)..) {
                 sum = if self.holds_changes { sum + *cell } else { *cell };
                 *cell = 0.0;
                 if sum.abs() > 1.0 / 1024.0 && x < width {

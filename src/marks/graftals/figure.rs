@@ -11,10 +11,10 @@ pub enum Quantity {
 
 impl Quantity {
     #[inline(always)]
-    pub(super) fn of(self, columns: &[Vec<f32>], row: usize) -> f32 {
+    pub(super) fn of(self, row: &[f32]) -> f32 {
         match self {
             Quantity::Fixed(value) => value,
-            Quantity::Column(column) => columns[column][row],
+            Quantity::Column(column) => row[column],
         }
     }
 }
@@ -40,8 +40,8 @@ impl Path {
     }
 
     /// Appends the control points of its cubic Bézier spans, which share their ends.
-    fn controls(&self, columns: &[Vec<f32>], row: usize, controls: &mut Vec<Vec2>) {
-        let at = |index: usize| Vec2::from_array(self.vertices[index].0.map(|part| part.of(columns, row)));
+    fn controls(&self, row: &[f32], controls: &mut Vec<Vec2>) {
+        let at = |index: usize| Vec2::new(self.vertices[index].0[0].of(row), self.vertices[index].0[1].of(row));
         let last = self.vertices.len() - 1;
         let tangent = |index: usize| {
             let (before, after) =
@@ -75,6 +75,12 @@ pub struct Pen {
     pub length: Quantity,
     /// Factors of the width, spread evenly along what is drawn.
     pub profile: Vec<f32>,
+}
+
+impl Pen {
+    pub(super) fn widest(&self, row: &[f32]) -> f32 {
+        self.width.of(row) * self.profile.iter().fold(0.0, |most, &factor| if factor > most { factor } else { most })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -112,18 +118,18 @@ impl Figure {
         }
         let is_fixed = |(vertex, _): &(Vertex, bool)| matches!(vertex, [Quantity::Fixed(_), Quantity::Fixed(_)]);
         if figure.paths.iter().all(|(path, _)| path.vertices.iter().all(is_fixed)) {
-            figure.shared = Some(figure.controls(&[], 0, &mut Vec::new()).to_vec());
+            figure.shared = Some(figure.controls(&[], &mut Vec::new()).to_vec());
         }
         figure
     }
 
-    /// The control points of all its paths for the graftal in `row`.
-    pub(super) fn controls<'a>(&'a self, columns: &[Vec<f32>], row: usize, scratch: &'a mut Vec<Vec2>) -> &'a [Vec2] {
+    /// The control points of all its paths for the graftal with this `row` of numbers.
+    pub(super) fn controls<'a>(&'a self, row: &[f32], scratch: &'a mut Vec<Vec2>) -> &'a [Vec2] {
         if let Some(shared) = &self.shared {
             return shared;
         }
         scratch.clear();
-        self.paths.iter().for_each(|(path, _)| path.controls(columns, row, scratch));
+        self.paths.iter().for_each(|(path, _)| path.controls(row, scratch));
         scratch
     }
 }

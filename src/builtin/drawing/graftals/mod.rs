@@ -77,7 +77,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         lift: table.quantity(call, lift),
     };
     let key = ContentHash::default().and_debug(&layout);
-    let build = move |_: &Job<'_>, columns| Graftals::new(layout.clone(), columns);
+    let build = move |_: &Job<'_>, columns: Vec<Vec<f32>>| Graftals::new(layout.clone(), &columns);
     let layer = MarkLayer {
         shapes: shapes_step(call, "Graftals", key, &points, &table.wires, build)?,
         points: points.step,
