@@ -149,7 +149,8 @@ impl Field<'_> {
     #[inline(always)]
     fn way(&self, at: Vec2, turn: Vec2, like: Vec2) -> Vec2 {
         let index = self.index(at);
-        let way = turn.rotate(self.direction.map(|plane| plane.samples()[index]).into()).normalize_or(like);
+        let way = Vec2::new(self.direction[0].samples()[index], self.direction[1].samples()[index]);
+        let way = turn.rotate(way).normalize_or(like);
         if way.dot(like) < 0.0 { -way } else { way }
     }
 

@@ -17,8 +17,9 @@ impl Principal {
     }
 }
 
-/// The planes of [`Principal::channels`], which are 0 on the background.
-pub fn render_principal(shot: &Shot, curvature: &Curvature, frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
+/// The planes of [`Principal::channels`], which are 0 on the background. They change slowly within a triangle, so
+/// up to `stride` samples of a row share a value.
+pub fn render_principal(shot: &Shot, curvature: &Curvature, frame: Size, stride: usize, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
     let (geometry, projection) = (&*shot.geometry, Projection::of_camera(&shot.camera, frame));
     let bins = bin_for_camera(geometry, projection, rows.clone(), cancel);
     let mut planes: Vec<Plane> = (0..Principal::CHANNELS).map(|_| Plane::scratch(frame.width, rows.clone())).collect();
@@ -38,8 +39,12 @@ pub fn render_principal(shot: &Shot, curvature: &Curvature, frame: Size, rows: R
                 match (run[0] != NOTHING).then(|| &facets[run[0] as usize]) {
                     None => fill(left, run.len(), Default::default()),
                     Some((facet, None)) => fill(left, run.len(), curvature.on(facet, Default::default()).channels()),
-                    Some((facet, Some(interpolator))) => (left..left + run.len())
-                        .for_each(|x| fill(x, 1, curvature.on(facet, interpolator.weights(x, y)).channels())),
+                    Some((facet, Some(interpolator))) => {
+                        for x in (left..left + run.len()).step_by(stride) {
+                            let count = stride.min(left + run.len() - x);
+                            fill(x, count, curvature.on(facet, interpolator.weights(x + count / 2, y)).channels());
+                        }
+                    }
                 }
                 left += run.len();
             }

@@ -17,6 +17,9 @@ pub static NODE: Builtin = Builtin::new(
     lower,
 );
 
+/// The length over which pixels of one triangle share a value.
+const STRIDE: f32 = 3.0;
+
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let passes = call.object::<Passes>("pass")?;
     let wires = match &passes.origin {
@@ -39,9 +42,10 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 
 fn of_pixels(call: &mut Call<'_, '_>, set: &Set) -> Vec<Wire> {
     let (shot, curvature) = (set.shot().clone(), set.curvature);
+    let stride = ((STRIDE * call.canvas.unit) as usize).max(1);
     let needs = Needs { key: set.hash, after: vec![curvature], phase: Phase::Passes, ..Needs::default() };
     call.planes_step("Principal curvatures", needs, Principal::CHANNELS, move |job| {
-        Ok(render_principal(&shot, &job.product(curvature), job.canvas.size, job.rows.clone(), job.cancel))
+        Ok(render_principal(&shot, &job.product(curvature), job.canvas.size, stride, job.rows.clone(), job.cancel))
     })
 }
 

@@ -40,11 +40,13 @@ impl<const OWN: usize> Table<OWN> {
         let Columns { count, columns, strokes } = &mut self.columns;
         let step = |at: usize| places[at].truncate().distance(places[at.saturating_sub(1)].truncate());
         let (length, mut reached) = ((0..places.len()).map(step).sum::<f32>(), 0.0);
+        let (usual_columns, own_columns) = columns.split_at_mut(FIRST_OWN_COLUMN);
         for (at, place) in places.iter().enumerate() {
             reached += step(at);
             let along = reached / length.max(f32::MIN_POSITIVE);
             let usual = [place.x, place.y, place.z, strokes.len() as f32, random, along, length / self.unit];
-            columns.iter_mut().zip(usual.into_iter().chain(own(at))).for_each(|(column, value)| column.push(value));
+            usual_columns.iter_mut().zip(&usual).for_each(|(column, &value)| column.push(value));
+            own_columns.iter_mut().zip(&own(at)).for_each(|(column, &value)| column.push(value));
         }
         strokes.push(*count..*count + places.len());
         *count += places.len();

@@ -132,8 +132,8 @@ impl Interpolator {
     #[inline(always)]
     pub fn weights(&self, x: usize, y: usize) -> Vec2 {
         let sample = DVec3::new(f64::from(x as i32) + 0.5, f64::from(y as i32) + 0.5, 1.0);
-        let [second, third, _, divisor] = self.functions.map(|function| function.dot(sample) as f32);
-        (Vec2::new(second, third) / divisor.max(1e-30)).max(Vec2::ZERO).min(Vec2::ONE)
+        let [second, third, _, divisor] = &self.functions;
+        (DVec2::new(second.dot(sample), third.dot(sample)).as_vec2() / (divisor.dot(sample) as f32).max(1e-30)).max(Vec2::ZERO).min(Vec2::ONE)
     }
 
     #[inline(always)]
