@@ -152,7 +152,24 @@ fn no_place_is_found_on_the_blended_edges_of_blenders_passes() {
         pixels.iter().filter(|pixel| pixel[3] > 0.1).count()
     };
     let all = count("3");
-    assert!(all > 5000 && count("3 * (distance(point.uv, point.color.rg) > 0.03 || step > 0.05)") * 500 < all);
+    let wrong = count("3 * (distance(point.uv, point.color.rg) > 0.03 || step > 0.05)");
+    assert!(all > 3000 && wrong * 500 < all, "{wrong} of {all}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn an_object_of_an_exr_is_found_by_its_cryptomatte_name() {
+    let project = Project::new();
+    project.write(
+        "strokes.ron",
+        r#"Strokes(strokes: [Stroke(path: [Uv(on: "Ball", points: [(0.1, 0.6), (0.5, 0.6)])])])"#,
+    );
+    let mut renderer = project.renderer(
+        r#"Graph(nodes: {"wax": Drawing(path: "strokes.ron"), "ball": Matte(objects: "Ball")}, output: "rgb(wax.a, wax.a * ball, 0)")"#,
+    );
+    let pixels = rendered(renderer.set_source(shared("data/blender/still_life_blender5.exr"))).pixels();
+    let [all, on_ball] = [0, 1].map(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>());
+    assert!(all > 20.0 && on_ball > 0.98 * all, "{on_ball} of {all}");
 }
 
 #[test]

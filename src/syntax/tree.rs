@@ -49,7 +49,12 @@ pub fn parse(file: &Arc<SourceFile>) -> Result<Item> {
             .with_hint("give the inner part a name of its own")
             .into();
     }
-    parser.item(parser.read(&file.text)?)
+    // `ron` refuses a comment that ends the file without a line break.
+    let last_line = file.text.rfind('\n').unwrap_or(0);
+    let cuts = file.text[last_line..].match_indices("//").take(8).map(|(at, _)| &file.text[..last_line + at]);
+    let root =
+        parser.read(&file.text).or_else(|error| cuts.filter_map(|text| parser.read(text).ok()).next().ok_or(error));
+    parser.item(root?)
 }
 
 /// Where brackets outside strings and comments first pass the limit. `ron` recurses before it counts.

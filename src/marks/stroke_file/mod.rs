@@ -1,5 +1,6 @@
 //! Stroke files: what an artist drew, by places on objects, and the crayons that it was drawn with.
 
+mod points;
 mod read;
 #[cfg(test)]
 mod tests;

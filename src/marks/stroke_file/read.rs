@@ -1,3 +1,4 @@
+use super::points::{FARTHEST, Lifted, lift_points, plain_point};
 use super::{Anchor, Crayon, Leg, ObjectName, Paint, Stroke, StrokeFile, StrokePoint};
 use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span, did_you_mean};
 use crate::files::{Loaded, Location, Reader};
@@ -10,7 +11,6 @@ use std::sync::Arc;
 pub(super) const VERSION: i64 = 1;
 const SHIPPED_BOX: &str = "graphs/strokes/crayon_box.ron";
 const WIDEST: f32 = 1000.0;
-const FARTHEST: f32 = 1e9;
 
 /// A stroke file, ready to be drawn.
 #[derive(Default)]
@@ -24,7 +24,9 @@ pub struct LoadedStrokes {
 
 /// The places of names that are looked up later.
 #[derive(Default)]
-struct Mentions {
+pub(super) struct Mentions {
+    /// The lists of points that no leg has taken yet.
+    lifted: Lifted,
     objects: BTreeMap<ObjectName, Span>,
     crayons: BTreeMap<String, Span>,
 }
@@ -39,13 +41,12 @@ pub fn load_crayon_box(reader: &Reader<'_>) -> Result<Loaded<Vec<Crayon>>> {
 /// A file that is not there is a warning and has no strokes, so that a drawing can start from nothing.
 pub fn load_strokes(reader: &Reader<'_>, location: &Location) -> Result<Loaded<LoadedStrokes>> {
     reader.memo(location, |reader| {
-        let mut mentions = Mentions::default();
-        let file = match reader.text(location) {
+        let (file, mentions) = match reader.text(location) {
             Err(report) if matches!(location, Location::Disk(path) if !path.exists()) => {
                 report.diagnostics().iter().for_each(|missing| reader.warn(missing.clone()));
-                StrokeFile::default()
+                Default::default()
             }
-            text => stroke_file(&parse(&text?)?, &mut mentions)?,
+            text => read(&text?).map(|(_, file, mentions)| (file, mentions))?,
         };
         let shipped = load_crayon_box(reader)?.value;
         let kept = shipped.iter().filter(|crayon| file.crayons.iter().all(|own| own.name != crayon.name));
@@ -61,11 +62,24 @@ pub fn load_strokes(reader: &Reader<'_>, location: &Location) -> Result<Loaded<L
 
 impl StrokeFile {
     pub fn parse(text: &Arc<SourceFile>) -> Result<Self> {
-        Self::of_tree(&parse(text)?)
+        read(text).map(|(_, file, _)| file)
     }
+}
 
-    pub(super) fn of_tree(root: &Item) -> Result<Self> {
-        stroke_file(root, &mut Mentions::default())
+/// The tree lacks the points of legs. Its places are those of `text`.
+pub(super) fn read(text: &Arc<SourceFile>) -> Result<(Item, StrokeFile, Mentions)> {
+    let attempt = |parsed: &Arc<SourceFile>, lifted: Lifted| {
+        let (root, mut mentions) = (parse(parsed)?, Mentions { lifted, ..Mentions::default() });
+        let file = stroke_file(&root, &mut mentions)?;
+        let spans = mentions.objects.values_mut().chain(mentions.crayons.values_mut());
+        spans.for_each(|span| *span = Span::new(text, span.range.clone()));
+        Ok((root, file, mentions))
+    };
+    let (blanked, lifted) = lift_points(&text.text);
+    match attempt(&SourceFile::new(text.name.clone(), blanked), lifted) {
+        Ok(read) if read.2.lifted.is_empty() => Ok(read),
+        // There is a mistake to show in the real text, or what was lifted stood in a comment or a string.
+        _ => attempt(text, Lifted::new()),
     }
 }
 
@@ -161,7 +175,11 @@ fn leg(item: &Item, mentions: &mut Mentions) -> Result<Leg> {
             Ok(anchor(object))
         })
     });
-    let points = fields.required("points", |list| list.list_of(|item| point(item, axes)));
+    let points = fields.required("points", |list| match mentions.lifted.remove(&list.span.range.start) {
+        Some(tuples) if let Some(points) = tuples.iter().map(|tuple| plain_point(tuple, axes)).collect() => Ok(points),
+        Some(_) => list.expected("points", "[(0.2, 0.5)]"),
+        None => list.list_of(|item| point(item, axes)),
+    });
     fields.finish()?;
     Ok(Leg { anchor: anchor.unwrap_or(Anchor::Screen), points: points.unwrap_or_default() })
 }

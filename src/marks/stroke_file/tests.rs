@@ -13,13 +13,14 @@ fn any_stroke() -> impl Strategy<Value = Stroke> {
     ];
     let number = || prop_oneof![-1e9f32..1e9, -1f32..1.0, -1e-30f32..1e-30];
     let points = prop::collection::vec(([number(), number(), number()], prop_oneof![Just(1.0), 0f32..1.0]), 0..12);
-    let leg =
-        (0..3usize, object, points).prop_map(|(kind, object, points): (usize, ObjectName, Vec<([f32; 3], f32)>)| {
-            let anchor = [Anchor::Rest(object.clone()), Anchor::Uv(object), Anchor::Screen][kind].clone();
-            let point =
-                |([x, y, z], pressure)| StrokePoint { at: Vec3::new(x, y, if kind == 0 { z } else { 0.0 }), pressure };
-            Leg { anchor, points: points.into_iter().map(point).collect() }
-        });
+    let leg = (0..3usize, object, points).prop_map(|(kind, object, points)| {
+        let anchor = [Anchor::Rest(object.clone()), Anchor::Uv(object), Anchor::Screen][kind].clone();
+        let point = |([x, y, z], pressure): ([f32; 3], f32)| StrokePoint {
+            at: Vec3::new(x, y, if kind == 0 { z } else { 0.0 }),
+            pressure,
+        };
+        Leg { anchor, points: points.into_iter().map(point).collect() }
+    });
     let paint = prop_oneof![
         Just(Paint::Magic),
         any::<[u8; 4]>().prop_map(Paint::Hex),
@@ -82,4 +83,17 @@ fn every_mistake_is_reported_with_its_line() {
     assert_eq!(lines, [2, 3, 4, 5]);
     let newer = StrokeFile::parse(&SourceFile::new("test.ron", "Strokes(version: 2, ribbons: [])")).unwrap_err();
     assert!(newer.diagnostics().len() == 1 && newer.to_string().contains("version 2"));
+}
+
+#[test]
+fn plain_points_are_read_as_any_others_are() {
+    let file =
+        |doc: &str, points: &str| format!("Strokes(doc: {doc:?}, strokes: [Stroke(path: [Screen(points: {points})])])");
+    let plain = read(&file("", "[(0.5, -2), (1, 0.25, 0.5)]"));
+    assert_eq!(read(&file("", "[(5e-1,-2), /* b */ (1, 0.25, 0.5,),]")), plain);
+    let quoted = read(&file("points: [(1, 2)]", "[(0.5, -2), (1, 0.25, 0.5)]"));
+    assert_eq!((quoted.doc.as_str(), quoted.strokes), ("points: [(1, 2)]", plain.strokes));
+    for points in ["[(0,5, 1)]", "[(1, 2) (3, 4)]", "[(1)]", "[(1, 2, -1)]", "[(1, 99999999999)]", "[(1.2.3, 4)]"] {
+        assert!(StrokeFile::parse(&SourceFile::new("test.ron", file("", points))).is_err(), "{points}");
+    }
 }

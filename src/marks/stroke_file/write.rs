@@ -1,8 +1,8 @@
-use super::read::VERSION;
+use super::read::{VERSION, read};
 use super::{Anchor, Crayon, Leg, ObjectName, Paint, Stroke, StrokeFile};
 use crate::diagnostic::{Result, SourceFile};
 use crate::marks::crayon::Tip;
-use crate::syntax::{Item, Kind, parse};
+use crate::syntax::{Item, Kind};
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
@@ -26,8 +26,7 @@ impl StrokeFile {
     /// Like [`Self::to_ron`], but where only strokes differ from `old`, all else keeps its layout and comments.
     /// A stroke that is removed takes the comment before it along.
     pub fn to_ron_over(&self, old: &Arc<SourceFile>) -> Result<String> {
-        let root = parse(old)?;
-        let before = StrokeFile::of_tree(&root)?;
+        let (root, before, _) = read(old)?;
         let list = root.fields()?.optional("strokes", Ok);
         let Some(Item { kind: Kind::List(items), span }) =
             list.filter(|_| (&before.doc, &before.crayons) == (&self.doc, &self.crayons))

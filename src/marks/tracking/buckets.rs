@@ -5,6 +5,7 @@
 
 use super::chart::Chart;
 use glam::{IVec2, IVec3, Vec2, Vec3A};
+use rayon::prelude::*;
 
 /// Of the pixels, every so many along each axis are sorted.
 const STRIDE: usize = 2;
@@ -28,20 +29,24 @@ pub(super) struct Buckets<'a> {
 impl<'a> Buckets<'a> {
     /// `None` for an object that is not in view.
     pub fn new(mut chart: Chart<'a>) -> Option<Self> {
-        let (size, mut own) = (chart.size.min(IVec2::splat(1 << 16)), Vec::new());
-        for y in (0..size.y).step_by(STRIDE) {
-            let held = (0..size.x).step_by(STRIDE).filter(|&x| chart.holds(IVec2::new(x, y)));
-            own.extend(held.map(|x| [x as u16, y as u16]));
-        }
+        let size = chart.size.min(IVec2::splat(1 << 16));
+        let held_in = |y: i32| {
+            let mut held = Vec::new();
+            for x in (0..size.x).step_by(STRIDE) {
+                if chart.holds(IVec2::new(x, y)) {
+                    held.push([x as u16, y as u16]);
+                }
+            }
+            held
+        };
+        let own = (0..size.y).into_par_iter().step_by(STRIDE).map(held_in).collect::<Vec<_>>().concat();
         let measured = own.iter().step_by((own.len() / MEASURED) | 1);
         let mut steps: Vec<f32> = measured.filter_map(|pixel| Some(chart.slope(widened(pixel))?.steps()[1])).collect();
         steps.retain(|&step| step > 0.0);
         steps.sort_unstable_by(f32::total_cmp);
         // The largest steps, as the thesis suggests, but for the few at seams and grazing angles.
         let (usual_step, large_step) = (*steps.get(steps.len() / 2)?, steps[steps.len() * 19 / 20]);
-        if chart.is_filtered() {
-            chart.steepest = 4.0 * large_step;
-        }
+        chart.noise = usual_step;
         let (origin, slots) = (chart.place(widened(&own[0])), (own.len() / 2).next_power_of_two());
         let (threshold, starts) = (large_step * STRIDE as f32, vec![0; slots + 1]);
         let mut buckets = Self { chart, usual_step, threshold, origin, starts, pixels: vec![[0; 2]; own.len()] };
@@ -51,7 +56,7 @@ impl<'a> Buckets<'a> {
 
     fn sort(&mut self, pixels: &[[u16; 2]]) {
         let slot = |pixel| self.slot(self.in_buckets(self.chart.place(widened(pixel))).as_ivec3()) as u32;
-        let slots: Vec<u32> = pixels.iter().map(slot).collect();
+        let slots: Vec<u32> = pixels.par_iter().map(slot).collect();
         slots.iter().for_each(|&slot| self.starts[slot as usize] += 1);
         (1..self.starts.len()).for_each(|slot| self.starts[slot] += self.starts[slot - 1]);
         for (&slot, &pixel) in slots.iter().zip(pixels) {
@@ -99,5 +104,5 @@ impl<'a> Buckets<'a> {
 
 #[inline(always)]
 fn widened(pixel: &[u16; 2]) -> IVec2 {
-    IVec2::from(pixel.map(i32::from))
+    IVec2::new(pixel[0].into(), pixel[1].into())
 }

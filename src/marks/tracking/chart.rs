@@ -14,8 +14,8 @@ pub(super) struct Chart<'a> {
     channels: [&'a [f32]; 3],
     pub size: IVec2,
     is_filtered: bool,
-    /// A pixel whose place changes by more than this to the next is a blend of the two sides of a seam.
-    pub steepest: f32,
+    /// How unevenly places may change from pixel to pixel by noise alone.
+    pub noise: f32,
 }
 
 /// How a place changes with one pixel to the right, and with one down.
@@ -29,15 +29,16 @@ impl Slope {
 
     /// The lesser change and the greater.
     pub fn steps(self) -> [f32; 2] {
-        let [across, down] = self.0.map(Vec3A::length);
+        let (across, down) = (self.0[0].length(), self.0[1].length());
         [across.min(down), across.max(down)]
     }
 
     /// The offset in pixels that comes nearest to this change.
+    #[inline(always)]
     fn offset_for(self, change: Vec3A) -> Option<Vec2> {
         // Scaled to about 1, since fourth powers of a tiny model's steps would vanish.
         let scale = 1.0 / self.0[0].abs().max(self.0[1].abs()).max_element();
-        let [a, b, change] = [self.0[0], self.0[1], change].map(|vector| vector * scale);
+        let (a, b, change) = (self.0[0] * scale, self.0[1] * scale, change * scale);
         let (aa, ab, bb, along) = (a.dot(a), a.dot(b), b.dot(b), Vec2::new(a.dot(change), b.dot(change)));
         let offset = Vec2::new(bb * along.x - ab * along.y, aa * along.y - ab * along.x) / (aa * bb - ab * ab);
         offset.is_finite().then_some(offset)
@@ -57,16 +58,12 @@ impl<'a> Chart<'a> {
             channels: std::array::from_fn(|axis| planes.get(axis).map_or(&[][..], |plane| plane.samples())),
             size: IVec2::new(ids.width() as i32, ids.rows().len() as i32),
             is_filtered,
-            steepest: f32::INFINITY,
+            noise: 0.0,
         }
     }
 
     pub fn axes(&self) -> usize {
         if self.channels[2].is_empty() { 2 } else { 3 }
-    }
-
-    pub fn is_filtered(&self) -> bool {
-        self.is_filtered
     }
 
     #[inline(always)]
@@ -98,29 +95,38 @@ impl<'a> Chart<'a> {
         Vec3A::new(u[sample], v[sample], w.get(sample).copied().unwrap_or(0.0))
     }
 
-    /// Where the two sides of a pixel disagree, one lies beyond a seam or a fold, and the gentler counts.
-    pub fn slope(&self, pixel: IVec2) -> Option<Slope> {
-        // Half floats and sampling noise need a longer baseline.
-        let (reach, here) = (if self.is_filtered { FILTER_REACH } else { 1 }, self.place(pixel));
-        let along = |axis: IVec2| {
-            let side = |by: i32| {
-                self.holds(pixel + axis * by).then(|| (self.place(pixel + axis * by) - here) * (1.0 / by as f32))
+    /// A blend of the two sides of a seam, or of two parts of one object, changes much faster than what lies near it.
+    fn is_even(&self, pixel: IVec2) -> bool {
+        [IVec2::X, IVec2::Y].into_iter().all(|axis| {
+            let step = |from: i32| {
+                let ends = [from, from + 1].map(|by| pixel + axis * by);
+                ends.iter().all(|&end| self.holds(end)).then(|| self.place(ends[0]).distance(self.place(ends[1])))
             };
-            match (side(reach), side(-reach)) {
-                (Some(a), Some(b)) => {
-                    let (gentle, steep) = if a.length_squared() < b.length_squared() { (a, b) } else { (b, a) };
-                    let agree = steep.length_squared() <= 9.0 * gentle.length_squared();
-                    Some(if agree || steep.length() < 0.25 * self.steepest && self.is_filtered {
-                        (a + b) * 0.5
-                    } else {
-                        gentle
-                    })
-                }
-                (a, b) => a.or(b),
-            }
-        };
-        let slope = Slope([along(IVec2::X)?, along(IVec2::Y)?]);
-        slope.0.iter().all(|change| change.length_squared() <= self.steepest * self.steepest).then_some(slope)
+            let least = (-FILTER_REACH - 1..=FILTER_REACH).filter_map(step).fold(f32::INFINITY, f32::min);
+            (-1..=0).filter_map(step).all(|own| own <= 2.0 * least + self.noise)
+        })
+    }
+
+    #[inline(always)]
+    pub fn slope(&self, pixel: IVec2) -> Option<Slope> {
+        Some(Slope([self.slope_along(pixel, IVec2::X)?, self.slope_along(pixel, IVec2::Y)?]))
+    }
+
+    /// Where the two sides of a pixel disagree, one lies beyond a seam or a fold, and the gentler counts.
+    #[inline(always)]
+    fn slope_along(&self, pixel: IVec2, axis: IVec2) -> Option<Vec3A> {
+        // Half floats and sampling noise need a longer baseline.
+        let (reach, share) = if self.is_filtered { (FILTER_REACH, 1.0 / FILTER_REACH as f32) } else { (1, 1.0) };
+        let (before, after) = (pixel - axis * reach, pixel + axis * reach);
+        let (first, last) =
+            (if self.holds(before) { before } else { pixel }, if self.holds(after) { after } else { pixel });
+        let (a, b) = ((self.place(pixel) - self.place(first)) * share, (self.place(last) - self.place(pixel)) * share);
+        if first == pixel || last == pixel {
+            return (first != last).then_some(a + b);
+        }
+        let (gentle, steep) = if a.length_squared() < b.length_squared() { (a, b) } else { (b, a) };
+        let agree = steep.length_squared() <= 9.0 * gentle.length_squared() + self.noise * self.noise;
+        Some(if agree { (a + b) * 0.5 } else { gentle })
     }
 
     /// Newton's method from a pixel that this holds to where `place` shows, finer than a pixel.
@@ -136,7 +142,8 @@ impl<'a> Chart<'a> {
                 if !self.holds(moved(pixel, offset)) {
                     offset = offset.clamp(Vec2::splat(-0.49), Vec2::splat(0.49));
                 }
-                return is_on_surface.then(|| pixel.as_vec2() + 0.5 + offset);
+                let is_pure = !self.is_filtered || self.is_even(pixel) && self.is_even(moved(pixel, offset));
+                return (is_on_surface && is_pure).then(|| pixel.as_vec2() + 0.5 + offset);
             }
             offset = offset.clamp_length_max(self.size.max_element() as f32);
             while !self.holds(moved(pixel, offset)) {

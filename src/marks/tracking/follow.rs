@@ -104,7 +104,8 @@ impl Pen {
             return self.go(to, WIDEST_JOIN * self.step);
         }
         let point = between(from.0, to.0, 0.5);
-        let middle = (point, buckets.locate(point.at.into(), from.1.or(to.1)));
+        let near = from.1.zip(to.1).map(|(from, to)| from.midpoint(to)).or(from.1).or(to.1);
+        let middle = (point, buckets.locate(point.at.into(), near));
         self.bridge(buckets, from, middle, halvings - 1);
         self.bridge(buckets, middle, to, halvings - 1);
     }

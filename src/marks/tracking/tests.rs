@@ -53,7 +53,8 @@ fn distance_to(path: &[Vec2], at: Vec2) -> f32 {
 fn assert_follows(reference: &Reference, legs: &[Leg], frame: i32, least_facing: f32) {
     let truth =
         (0..=200).map(|step| turned(Vec2::new(110.0, 130.0).lerp(Vec2::new(300.0, 250.0), step as f32 / 200.0), frame));
-    let front: Vec<Vec2> = truth.clone().filter(|at| at.z > 0.0).map(Vec3::truncate).collect();
+    // The last half pixel of the ball spans this much depth, so what lies less far behind the limb may show.
+    let front: Vec<Vec2> = truth.clone().filter(|at| at.z > -RADIUS.sqrt()).map(Vec3::truncate).collect();
     let found: Vec<Vec<Vec2>> =
         tracked(reference, legs).iter().map(|stretch| stretch.iter().map(|point| point.at).collect()).collect();
     for &at in found.iter().flatten() {
