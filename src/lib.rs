@@ -20,6 +20,7 @@ mod graph;
 mod marks;
 mod raster;
 mod scene;
+mod studio;
 mod syntax;
 mod tape;
 mod watch;

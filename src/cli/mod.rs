@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod destination;
 mod flags;
+mod graph;
 mod info;
 mod job;
 mod new;
@@ -43,7 +44,7 @@ struct Cli {
 enum Command {
     /// Render a graph to a picture, a sequence or a movie
     Render(render::Arguments),
-    /// Render again on every change to any file that was read
+    /// Render again on every change to any file that was read, and serve the studio
     Watch(watch::Arguments),
     /// Write all passes of a source as a layered .exr, or as a contact sheet in a .png
     Passes(passes::Arguments),
@@ -55,6 +56,8 @@ enum Command {
     Info(info::Arguments),
     /// List the nodes and looks, or show the reference of one
     Nodes(nodes::Arguments),
+    /// Draw a graph's nodes and wires as SVG or DOT
+    Graph(graph::Arguments),
     /// Time the stages of a render, with files loaded and no result reused
     Bench(bench::Arguments),
     /// Print a render farm job for Slurm or Open Job Description
@@ -80,6 +83,7 @@ pub fn run() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Nodes(arguments) => nodes::run(&arguments),
+        Command::Graph(arguments) => graph::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Job(arguments) => job::run(&arguments, cli.threads),
     };

@@ -5,8 +5,10 @@ use crate::diagnostic::Result;
 use crate::engine::{Frame, Renderer, Retention, Timing};
 use crate::files::Location;
 use crate::files::output::Format;
-use crate::watch::{Follower, watch};
+use crate::studio::serve;
+use crate::watch::{Audience, Follower, watch};
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 #[derive(clap::Args)]
@@ -16,6 +18,9 @@ pub struct Arguments {
     /// The picture to keep up to date [default: <name>.png]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// The studio's port on 127.0.0.1; 0 picks any [default: the first free one from 8484]
+    #[arg(long, value_name = "N", conflicts_with = "no_serve")]
+    port: Option<u16>,
     /// Only write the picture; serve no page
     #[arg(long)]
     no_serve: bool,
@@ -28,20 +33,29 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (mut renderer, number) = (arguments.flags.renderer(Retention::Edits)?, arguments.flags.view.only_frame());
     let destination = Destination::new(arguments.output.as_deref(), &renderer.graph.stem(), 1)?;
     renderer.set_keeps_strokes(destination.format == Format::Svg);
-    match &renderer.graph {
+    let (graph, renderer) = (renderer.graph.clone(), Arc::new(Mutex::new(renderer)));
+    let studio = (!arguments.no_serve).then(|| serve(renderer.clone(), number, arguments.port)).transpose()?;
+    match &graph {
         Location::Disk(path) => terminal::message(format!("watching {}; Ctrl-C stops", path.display())),
         look => terminal::message(format!(
             "watching the shipped look; `shadetree new NAME --look {}` gives a copy to edit",
             look.stem()
         )),
     }
+    let audience: &dyn Audience = match &studio {
+        Some(studio) => {
+            terminal::message(format!("the studio is at {}", studio.address()));
+            &**studio
+        }
+        None => &(),
+    };
     let deliver = |renderer: &Renderer, frame: Result<Frame>| {
         if let Err(report) = frame.and_then(|frame| save(&frame, destination.checked_path(number, renderer)?)) {
             terminal::report(&report);
             terminal::message("no new picture; waiting for the next save");
         }
     };
-    watch(&mut renderer, &mut Follower::new(arguments.poll), number, destination.has_layers(), deliver)
+    watch(&renderer, audience, &mut Follower::new(arguments.poll), number, destination.has_layers(), deliver)
 }
 
 fn save(frame: &Frame, path: PathBuf) -> Result<()> {

@@ -70,6 +70,10 @@ impl Diagnostic {
         self.span.as_ref()
     }
 
+    pub(crate) fn notes(&self) -> &[(String, Span)] {
+        &self.trace
+    }
+
     /// Whether this is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.severity

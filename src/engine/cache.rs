@@ -1,7 +1,7 @@
 //! Results kept from one render to the next, by content hash, within a budget of memory.
 
 use super::Retention;
-use crate::buffer::{ContentHash, Plane};
+use crate::buffer::{ContentHash, Plane, Size};
 use crate::diagnostic::Diagnostic;
 use crate::graph::Product;
 use std::collections::{HashMap, HashSet};
@@ -10,6 +10,8 @@ use std::sync::Arc;
 const DEFAULT_BUDGET_MB: usize = 2048;
 /// Enough to undo a few edits at no cost.
 const RENDERS_KEPT: u64 = 8;
+/// Drafts and thumbnails come by the dozen, and should not push out the full frame.
+const OTHER_SIZES_KEPT: u64 = 2000;
 
 #[derive(Clone)]
 pub enum Stored {
@@ -23,6 +25,9 @@ pub struct Entry {
     pub stored: Stored,
     pub warnings: Vec<Diagnostic>,
     last_render: u64,
+    /// The canvas of that render, and how many on the same canvas have come since.
+    size: Size,
+    idle: u64,
 }
 
 impl Entry {
@@ -37,6 +42,7 @@ impl Entry {
 pub struct Cache {
     entries: HashMap<ContentHash, Entry>,
     render: u64,
+    size: Size,
     budget: usize,
 }
 
@@ -46,6 +52,7 @@ impl Default for Cache {
         Self {
             entries: HashMap::new(),
             render: 0,
+            size: Size::new(0, 0),
             budget: megabytes.unwrap_or(DEFAULT_BUDGET_MB).saturating_mul(1 << 20),
         }
     }
@@ -53,14 +60,16 @@ impl Default for Cache {
 
 impl Cache {
     /// Starts a render that may use what has these hashes. Dropping the rest first lets it reuse their memory.
-    pub fn begin(&mut self, hashes: &HashSet<ContentHash>, retention: Retention) {
-        self.render += 1;
-        let oldest = if retention == Retention::Edits { self.render.saturating_sub(RENDERS_KEPT) } else { self.render };
+    pub fn begin(&mut self, hashes: &HashSet<ContentHash>, size: Size, retention: Retention) {
+        (self.render, self.size) = (self.render + 1, size);
         self.entries.retain(|hash, entry| {
             if hashes.contains(hash) {
-                entry.last_render = self.render;
+                (entry.last_render, entry.size, entry.idle) = (self.render, size, 0);
+                return true;
             }
-            entry.last_render >= oldest
+            entry.idle += u64::from(entry.size == size);
+            let is_recent = entry.idle <= RENDERS_KEPT && self.render - entry.last_render <= OTHER_SIZES_KEPT;
+            retention == Retention::Edits && is_recent
         });
     }
 
@@ -70,7 +79,7 @@ impl Cache {
 
     /// Makes room among the results of earlier renders; if that is not enough, keeps nothing.
     pub fn insert(&mut self, hash: ContentHash, stored: Stored, warnings: Vec<Diagnostic>) {
-        let entry = Entry { stored, warnings, last_render: self.render };
+        let entry = Entry { stored, warnings, last_render: self.render, size: self.size, idle: 0 };
         let mut total = entry.bytes() + self.entries.values().map(Entry::bytes).sum::<usize>();
         while total > self.budget {
             let earlier = self.entries.iter().filter(|(_, entry)| entry.last_render < self.render);

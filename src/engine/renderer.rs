@@ -7,7 +7,7 @@ use crate::buffer::{Cancel, ContentHash, Size};
 use crate::builtin;
 use crate::diagnostic::{Diagnostic, Report, Result, did_you_mean};
 use crate::files::{Files, Location, Reader};
-use crate::graph::{Canvas, Plan, Request, compile, load_definition, shipped_definitions};
+use crate::graph::{Canvas, Orbit, Plan, Request, Use, compile, load_definition, shipped_definitions};
 use crate::tape::Wire;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -21,7 +21,9 @@ const MOST_PIXELS: usize = 1 << 28;
 /// Compiling recurses along the graph. Only the pages that it touches take memory.
 const COMPILER_STACK: usize = 256 << 20;
 
-/// What the command line can change about a graph.
+type Dependencies = BTreeMap<Location, Option<ContentHash>>;
+
+/// What the command line or the studio can change about a graph.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub source: Option<PathBuf>,
@@ -30,8 +32,12 @@ pub struct Settings {
     /// A later value for a name wins.
     pub params: Vec<(String, String)>,
     pub camera: Option<String>,
+    pub orbit: Option<Orbit>,
     pub clip: Option<String>,
     pub node: Option<String>,
+    pub inside: Vec<Use>,
+    /// Takes one sample a pixel, at no more than this height.
+    pub draft_height: Option<usize>,
     pub fps: Option<f32>,
     pub allows_unset_params: bool,
 }
@@ -55,7 +61,7 @@ pub struct Renderer {
     files: Files,
     cache: Cache,
     /// What the last compilation read or looked for.
-    dependencies: BTreeMap<Location, Option<ContentHash>>,
+    dependencies: Dependencies,
 }
 
 /// A frame that is ready to run.
@@ -135,7 +141,23 @@ impl Renderer {
     }
 
     pub(crate) fn compile(&mut self, frame: i32) -> Result<Compiled> {
-        let (start, files, graph, settings) = (Instant::now(), &mut self.files, &self.graph, &self.settings);
+        let (dependencies, compiled) = self.compile_with(&self.settings.clone(), frame)?;
+        self.dependencies = dependencies;
+        compiled
+    }
+
+    /// Another view of the same graph. It shares the files and the cache, and leaves the dependencies as they were.
+    pub(crate) fn compile_aside(&mut self, settings: &Settings, frame: i32) -> Result<Compiled> {
+        self.compile_with(settings, frame)?.1
+    }
+
+    /// For files that a compilation has loaded; what it reads is not followed.
+    pub(crate) fn reader(&self) -> Reader<'_> {
+        self.files.reader()
+    }
+
+    fn compile_with(&mut self, settings: &Settings, frame: i32) -> Result<(Dependencies, Result<Compiled>)> {
+        let (start, files, graph) = (Instant::now(), &mut self.files, &self.graph);
         let work = move || {
             let reader = files.reader();
             let plan = plan_frame(&reader, graph, settings, frame);
@@ -153,14 +175,14 @@ impl Renderer {
         .map_err(|error| {
             Diagnostic::error(format!("cannot start a thread: {error}")).with_hint("allow the process more memory")
         })?;
-        self.dependencies = dependencies;
-        match plan {
+        let compiled = match plan {
             Ok(plan) => Ok(Compiled { plan, warnings, time: start.elapsed() }),
             Err(errors) => {
                 warnings.extend(errors);
                 Err(warnings)
             }
-        }
+        };
+        Ok((dependencies, compiled))
     }
 
     /// The graph's named outputs are computed only `with_layers`.
@@ -178,7 +200,8 @@ impl Renderer {
             Ok(index) => Samples::Plane(planes[index].clone()),
             Err(_) => Samples::Constant(plan.program.as_constant(wire).unwrap_or_default()),
         };
-        let nodes = || plan.wiring.node_weights().filter(|node| node.in_root && (node.is_node || node.name == "pass"));
+        let nodes =
+            || plan.wiring.node_weights().filter(|node| node.scope == 0 && (node.is_node() || node.name == "pass"));
         let reused_nodes = nodes().filter(|node| !run.has_computed(&node.wires, node.step)).count();
         let mut warnings = compiled.warnings.clone();
         warnings.extend(run.warnings);
@@ -228,6 +251,10 @@ fn plan_frame(reader: &Reader<'_>, graph: &Location, settings: &Settings, frame:
     let known_size = image_size.clone().unwrap_or(None);
     let size = settings.size.or(known_size).unwrap_or(definition.size);
     let samples = settings.samples.unwrap_or(if known_size.is_some() { 1 } else { 2 });
+    let (size, samples) = match settings.draft_height.map(|height| height.min(size.height)) {
+        Some(height) => (Size::new(((height as f32 * size.aspect()).round() as usize).max(1), height), 1),
+        None => (size, samples),
+    };
     let request = Request {
         source,
         source_span,
@@ -235,9 +262,11 @@ fn plan_frame(reader: &Reader<'_>, graph: &Location, settings: &Settings, frame:
         frame,
         fps: settings.fps.or(definition.fps).unwrap_or(DEFAULT_FPS),
         camera: settings.camera.clone(),
+        orbit: settings.orbit,
         clip: settings.clip.clone(),
         params: settings.params.clone(),
         node: settings.node.clone(),
+        inside: settings.inside.clone(),
         allows_unset_params: settings.allows_unset_params,
     };
     compile(&definition, &request, reader, &builtin::library()).and_then(|plan| image_size.map(|_| plan))

@@ -49,7 +49,7 @@ impl<'a> Run<'a> {
     fn begin(&mut self, output: ContentHash) {
         let steps = &self.made.plan.steps;
         let hashes = steps.iter().flat_map(|step| step.layers.iter().map(|layer| layer.hash).chain([step.hash]));
-        self.cache.begin(&hashes.chain([output]).collect::<HashSet<_>>(), self.retention);
+        self.cache.begin(&hashes.chain([output]).collect::<HashSet<_>>(), self.made.plan.canvas.size, self.retention);
     }
 
     /// Whole planes of pixel wires, at the output's size.

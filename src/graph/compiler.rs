@@ -61,6 +61,7 @@ pub struct Compiler<'a> {
     pub(super) steps: Vec<Step>,
     pub(super) step_ids: HashMap<ContentHash, StepId>,
     pub(super) wiring: DiGraph<WiredNode, ()>,
+    pub(super) makers: Vec<Option<NodeIndex>>,
     /// The slot being evaluated.
     pub(super) reading: Option<NodeIndex>,
     pub(super) depth: usize,
@@ -150,10 +151,13 @@ impl<'a> Compiler<'a> {
             let node = self.wiring.add_node(WiredNode {
                 name: self.definition(scope).slot_name(slot).to_owned(),
                 span: self.written(scope, slot).map(|(item, _)| item.span.clone()),
-                in_root: scope == ROOT,
-                is_node: matches!(slot, Slot::Node(_)),
+                scope: scope.0,
+                slot,
                 wires: Vec::new(),
                 step: None,
+                path: None,
+                text: None,
+                passes: Vec::new(),
             });
             self.slots.insert((scope, slot), SlotState { node, in_progress: false, results: Vec::new() });
         }
@@ -169,8 +173,10 @@ impl<'a> Compiler<'a> {
             return known.clone().map_or_else(reported, Ok);
         }
         state.in_progress = true;
+        self.makers.resize(self.program.wire_count(), self.reading);
         let (reader, outer) = (self.reading.replace(node), self.context.begin());
         let result = self.evaluate_slot(scope, slot);
+        self.makers.resize(self.program.wire_count(), Some(node));
         self.reading = reader;
         let dependence = self.context.end(outer);
         match result.clone().map(Value::plain) {
@@ -178,6 +184,8 @@ impl<'a> Compiler<'a> {
             Ok(Value::Object(object)) => {
                 (self.wiring[node].step, self.wiring[node].wires) = (object.step(), object.wires())
             }
+            Ok(Value::Path(path)) => self.wiring[node].path = Some(path),
+            Ok(Value::Text(text)) => self.wiring[node].text = Some(text),
             _ => {}
         }
         let state = self.slots.get_mut(&(scope, slot)).expect("slots are never removed");
@@ -209,7 +217,7 @@ impl<'a> Compiler<'a> {
         let reads = petgraph::visit::Reversed(&self.wiring);
         let path = petgraph::algo::astar(reads, start, |node| Some(node) == self.reading, |_| 1, |_| 0);
         let file = |node: NodeIndex| self.wiring[node].span.as_ref().map(|span| &span.file.name);
-        let named = |&node: &NodeIndex| node == start || (self.wiring[node].is_node && file(node) == file(start));
+        let named = |&node: &NodeIndex| node == start || (self.wiring[node].is_node() && file(node) == file(start));
         let path = path.map_or(vec![start], |(_, path)| path).into_iter().filter(named).chain([start]);
         let names: Vec<&str> = path.map(|node| self.wiring[node].name.as_str()).collect();
         Diagnostic::error(format!("`{}` depends on itself: {}", names[0], names.join(" → ")))

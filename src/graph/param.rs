@@ -126,7 +126,7 @@ impl Param {
         self.default.is_none() && !self.optional
     }
 
-    pub(super) fn check_range(&self, value: f32) -> Result<()> {
+    pub fn check_range(&self, value: f32) -> Result<()> {
         let hint = match (self.min, self.max) {
             (Some(min), _) if value < min => format!("the least is {min}"),
             (_, Some(max)) if value > max => format!("the most is {max}"),

@@ -1,10 +1,10 @@
 //! A compiled frame: a scalar program, and the steps that make what it reads.
 
-use super::{Compiler, Job, Num, Product};
+use super::{Compiler, Job, Num, Product, Request, WiredNode, WiredScope};
 use crate::buffer::{ContentHash, Plane, Size};
-use crate::diagnostic::{Result, Span};
+use crate::diagnostic::Result;
 use crate::tape::{Node, Program, SpanFunction, StepId, Wire};
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::{HashMap, HashSet};
 use std::{any::Any, hash::Hash, sync::Arc};
 
@@ -80,19 +80,8 @@ pub struct Step {
     pub layers: Vec<Layer>,
     /// The layer of each channel, and its place in that layer.
     pub channels: Vec<(usize, usize)>,
-}
-
-/// A param, a node or an output. Wires run from what is read to what reads it.
-#[derive(Clone, Debug)]
-pub struct WiredNode {
-    pub name: String,
-    /// Where its value is written.
-    pub span: Option<Span>,
-    pub in_root: bool,
-    /// Whether it is one of a graph's `nodes`.
-    pub is_node: bool,
-    pub wires: Vec<Wire>,
-    pub step: Option<StepId>,
+    /// The node of the wiring that first asked for it.
+    pub node: Option<NodeIndex>,
 }
 
 pub struct Plan {
@@ -107,6 +96,10 @@ pub struct Plan {
     /// Wires such as ids, of which a mean would mean nothing.
     pub unfilterable: HashSet<Wire>,
     pub wiring: DiGraph<WiredNode, ()>,
+    /// The node of the wiring that first made each wire, as far as any did.
+    pub makers: Vec<Option<NodeIndex>>,
+    pub scopes: Vec<WiredScope>,
+    pub request: Request,
 }
 
 impl Compiler<'_> {
@@ -117,7 +110,8 @@ impl Compiler<'_> {
         let wires = [&needs.reads, &needs.evaluates].map(|wires| self.program.hash_all(wires));
         let hash = needs.key.and((label, wires, after, canvas));
         *self.step_ids.entry(hash).or_insert_with(|| {
-            self.steps.push(Step { label, hash, needs, work, layers: Vec::new(), channels: Vec::new() });
+            let node = self.reading;
+            self.steps.push(Step { label, hash, needs, work, layers: Vec::new(), channels: Vec::new(), node });
             StepId(self.steps.len() - 1)
         })
     }

@@ -4,15 +4,25 @@ use super::compiler::{ROOT, Scope, ScopeId};
 use super::context::Context;
 use super::definition::Slot;
 use super::library::Callee;
-use super::{Canvas, Compiler, Definition, Library, Num, ParamType, Plan, Value};
+use super::{Canvas, Compiler, Definition, Library, Num, ParamType, Plan, Use, Value, WiredScope, scope_at};
 use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span, did_you_mean};
 use crate::files::{Location, Reader};
 use crate::syntax::{Entry, Item, Kind, parse};
 use crate::tape::Op;
+use glam::Vec3;
 use typed_arena::Arena;
 
 /// What messages call the expression that is shown in place of the output.
 pub(super) const SHOWN: &str = "--node";
+
+/// A level camera that stands in for the source's own, with the same kind of lens.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orbit {
+    pub position: Vec3,
+    pub target: Vec3,
+    /// What an orthographic lens takes in.
+    pub height: Option<f32>,
+}
 
 /// Everything beside the graph that decides a frame.
 #[derive(Clone, Debug)]
@@ -24,11 +34,14 @@ pub struct Request {
     pub frame: i32,
     pub fps: f32,
     pub camera: Option<String>,
+    pub orbit: Option<Orbit>,
     pub clip: Option<String>,
     /// Values for params, as they are typed on a command line.
     pub params: Vec<(String, String)>,
     /// An expression to show in place of the output.
     pub node: Option<String>,
+    /// The use of a node whose names `node` reads; if empty, the graph itself.
+    pub inside: Vec<Use>,
     /// For checking a graph that is meant to be used as a node.
     pub allows_unset_params: bool,
 }
@@ -60,13 +73,14 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
         steps: Vec::new(),
         step_ids: Default::default(),
         wiring: Default::default(),
+        makers: Vec::new(),
         reading: None,
         depth: 0,
         evaluations: 0,
         report,
     };
     let value = match &shown {
-        Some(item) => cx.typed(item, ROOT, ParamType::Any, &[]),
+        Some(item) => cx.shown_value(item),
         None => cx.slot(ROOT, Slot::Output),
     };
     let output = cx.picture(value, shown.as_ref().or(definition.output.as_ref())).and_then(|num| cx.shown(num));
@@ -76,13 +90,52 @@ pub fn compile(definition: &Definition, request: &Request, reader: &Reader<'_>, 
     };
     let layers: Vec<Result<_>> = definition.outputs.iter().enumerate().map(layer).collect();
     cx.check_the_rest();
-    let Compiler { program, steps, unfilterable, wiring, report, .. } = cx;
+    let scopes = cx.wired_scopes();
+    let Compiler { program, steps, unfilterable, wiring, makers, report, .. } = cx;
     report.in_reading_order().or(())?;
     let (output, layers) = (output?, layers.into_iter().collect::<Result<_>>()?);
-    Ok(Plan { canvas: request.canvas, fps: request.fps, program, steps, output, layers, unfilterable, wiring })
+    Ok(Plan {
+        canvas: request.canvas,
+        fps: request.fps,
+        program,
+        steps,
+        output,
+        layers,
+        unfilterable,
+        wiring,
+        makers,
+        scopes,
+        request: request.clone(),
+    })
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    /// An expression, or the name of an output, which no expression can read.
+    fn shown_value(&mut self, item: &'a Item) -> Result<Value> {
+        if !self.request.inside.is_empty() {
+            // A scope is there only once something has used it.
+            self.slot(ROOT, Slot::Output)?;
+            self.check_the_rest();
+        }
+        let gone = || Diagnostic::error("the graph no longer uses that node").with_hint("show another");
+        let scope = ScopeId(scope_at(&self.wired_scopes(), &self.request.inside).ok_or_else(gone)?);
+        let (definition, name) = (self.definition(scope), item.span.text());
+        match definition.slots().chain([Slot::Output]).find(|&slot| definition.slot_name(slot) == name) {
+            Some(slot @ (Slot::Layer(_) | Slot::Output)) => self.slot(scope, slot),
+            _ => self.typed(item, scope, ParamType::Any, &[]),
+        }
+    }
+
+    fn wired_scopes(&self) -> Vec<WiredScope> {
+        let wired = |Scope { callee, caller, .. }: &Scope<'_>| WiredScope {
+            name: caller.and_then(|(_, call)| call.name()).unwrap_or_default().to_owned(),
+            doc: callee.definition.doc.clone(),
+            is_builtin: callee.builtin.is_some(),
+            caller: caller.map(|(scope, call)| (scope.0, call.span.clone())),
+        };
+        self.scopes.iter().map(wired).collect()
+    }
+
     /// A value as it is written to a file: with no NaN and nothing infinite.
     fn picture(&mut self, value: Result<Value>, item: Option<&Item>) -> Result<Num> {
         let num = value.and_then(|value| self.num(value)).and_then(|num| self.check_pixels(num));

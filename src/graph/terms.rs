@@ -22,6 +22,9 @@ impl Compiler<'_> {
             Term::Name(name) => cx.name(name, scope),
             Term::Field(inner, name) => {
                 let value = cx.term(inner, scope)?;
+                if let Some(reader) = cx.reading.filter(|_| matches!(&inner.term, Term::Name(name) if name == "pass")) {
+                    cx.wiring[reader].passes.push(name.clone());
+                }
                 cx.field(value, name, expression)
             }
             Term::Index(parts) => {

@@ -31,6 +31,16 @@ impl Camera {
         self.rotation * Vec3::NEG_Z
     }
 
+    /// Moved by hand, however near. `height` replaces that of an orthographic lens.
+    pub fn orbited(self, position: Vec3, target: Vec3, height: Option<f32>) -> Self {
+        let lens = match (self.lens, height) {
+            (Lens::Orthographic { .. }, Some(height)) => Lens::Orthographic { height },
+            (lens, _) => lens,
+        };
+        let near = self.near.min(position.distance(target) * 0.02).max(1e-12);
+        Self { lens, near, ..self.moved(position, target) }
+    }
+
     /// X to the right, Y up, and Z the depth along the view axis.
     #[inline]
     pub fn to_view(self, point: Vec3) -> Vec3 {

@@ -1,7 +1,8 @@
 //! What `shadetree info` says of a scene.
 
+use super::keys::Track;
 use super::rig::Beam;
-use super::{Bounds, LightKind, Scene};
+use super::{Bounds, LightKind, Scene, ShotRequest};
 use glam::Vec3;
 use std::collections::HashMap;
 
@@ -30,6 +31,18 @@ impl Scene {
             format!("bounds: {}", extent(self.rest.bounds())),
         ]);
         lines.join("\n") + "\n"
+    }
+
+    /// The frame at which the last thing comes to rest, or the clip or the turntable comes round.
+    pub fn last_frame(&self, request: &ShotRequest) -> f32 {
+        let camera = request.camera.as_deref().unwrap_or(self.camera_names()[0]);
+        let rig = self.stage.cameras.iter().chain(&self.built_in_cameras).find(|(name, _)| name == camera);
+        let moves = rig.iter().flat_map(|(_, rig)| {
+            rig.position.iter().flat_map(Track::key_frames).chain(rig.turntable.map(|frames| frames.abs() - 1.0))
+        });
+        let clip = self.clips().into_iter().find(|(name, _)| request.clip.as_deref().is_none_or(|clip| clip == *name));
+        let keys = self.stage.objects.iter().flat_map(|object| object.key_frames());
+        keys.chain(moves).chain(clip.map(|(_, seconds)| seconds * request.fps)).fold(0.0, f32::max)
     }
 
     fn object_lines(&self) -> Vec<String> {

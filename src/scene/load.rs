@@ -27,7 +27,7 @@ pub struct Scene {
     pub(super) lively: Vec<usize>,
     pub(super) subject: Bounds,
     pub(super) rest_fixtures: Fixtures,
-    built_in_cameras: [(String, CameraRig); 3],
+    pub(super) built_in_cameras: [(String, CameraRig); 3],
     /// Framing looks at every vertex over a whole clip, so the last few are kept.
     framings: Mutex<Vec<(ContentHash, Camera)>>,
 }

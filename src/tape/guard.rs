@@ -8,7 +8,6 @@ use std::collections::HashMap;
 
 /// Testing a guard costs about two additions; it pays only over more work than this.
 const CHEAPEST_GUARDED: usize = 8;
-const CALL_COST: usize = 100;
 /// Keeps the search for a shared guard short in very long chains.
 const DEEPEST: usize = 64;
 
@@ -122,13 +121,7 @@ impl Guards {
     fn drop_cheap(&mut self, program: &Program) {
         let mut costs = vec![0; self.tree.len()];
         for (&wire, &guard) in &self.of_wire {
-            costs[guard] += match program.node(wire) {
-                Node::Constant(_) | Node::Result(..) => 0,
-                Node::Op(op, _) => op.cost(),
-                Node::Call(..) => CALL_COST,
-                Node::Stencil(..) => 4,
-                _ => 2,
-            };
+            costs[guard] += program.node(wire).cost();
         }
         for (id, guard) in self.tree.iter().enumerate().rev() {
             if let Some(guard) = guard {

@@ -58,6 +58,17 @@ impl Node {
             _ => &[],
         }
     }
+
+    /// Roughly how many additions take as long.
+    pub fn cost(&self) -> usize {
+        match self {
+            Node::Constant(_) | Node::Result(..) => 0,
+            Node::Op(op, _) => op.cost(),
+            Node::Call(..) => 100,
+            Node::Stencil(..) => 4,
+            _ => 2,
+        }
+    }
 }
 
 struct Entry {

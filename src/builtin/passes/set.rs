@@ -4,7 +4,7 @@ use super::{Origin, Passes, at_this_frame};
 use crate::buffer::{ContentHash, NamePattern};
 use crate::diagnostic::Result;
 use crate::files::{Loaded, Location};
-use crate::graph::{Compiler, Job, Needs, Phase, Product};
+use crate::graph::{Compiler, Job, Needs, Orbit, Phase, Product};
 use crate::raster::{Curvature, OCCLUSION_REACH, Shadows, Stage, Tracer, Wanted, render_passes};
 use crate::scene::{Geometry, Part, Scene, ShadowKind, Shot, ShotRequest, load_scene};
 use crate::tape::StepId;
@@ -45,12 +45,17 @@ pub struct Selection {
     pub occlusion_reach: Option<f32>,
     /// The camera's position and target, in place of its own.
     pub viewpoint: Option<[Vec3; 2]>,
+    /// Where the studio has moved the source's camera.
+    pub orbit: Option<Orbit>,
 }
 
 impl Selection {
     /// The whole scene, and what is seen of it.
     fn shots(&self, scene: &Scene, request: &ShotRequest) -> Result<[Shot; 2]> {
         let mut whole = scene.shot(request)?;
+        if let Some(Orbit { position, target, height }) = self.orbit {
+            whole.camera = whole.camera.orbited(position, target, height);
+        }
         if let Some([position, target]) = self.viewpoint {
             whole.camera = whole.camera.moved(position, target);
         }
@@ -140,7 +145,8 @@ impl Set {
         );
         let aspect = cx.canvas.size.aspect();
         let request = ShotRequest { frame: cx.frame(), fps: cx.request.fps, aspect, camera, clip };
-        Self::of(cx, scene, request, selection.clone())
+        let orbit = cx.request.orbit.filter(|_| *location == cx.request.source && selection.camera.is_none());
+        Self::of(cx, scene, request, Selection { orbit, ..selection.clone() })
     }
 
     /// The same scene at the same frame, with another selection.
@@ -167,7 +173,7 @@ impl Set {
         });
         let later = ShotRequest { frame: request.frame.saturating_add(1), ..request.clone() };
         let (posed, selected) = (scene.value.clone(), selection.clone());
-        let key = scene.hash.and(shot.hash()).and_debug(&(&later, selection.viewpoint));
+        let key = scene.hash.and(shot.hash()).and_debug(&(&later, selection.viewpoint, selection.orbit));
         let next_shot = cx.product_step("Next pose", scene_needs(key), move |_| {
             selected.shots(&posed, &later).map(|[_, seen]| Product::new(seen, 0))
         });
@@ -189,7 +195,10 @@ impl Set {
 
     /// Whether the scene, the graph or the command line chose the camera.
     pub fn is_camera_chosen(&self) -> bool {
-        self.request.camera.is_some() || self.selection.viewpoint.is_some() || self.scene.value.has_own_camera()
+        self.request.camera.is_some()
+            || self.selection.viewpoint.is_some()
+            || self.selection.orbit.is_some()
+            || self.scene.value.has_own_camera()
     }
 
     pub fn shot(&self) -> &Arc<Shot> {

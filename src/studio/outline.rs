@@ -1,0 +1,117 @@
+//! All that the page shows beside the picture.
+
+use super::api::Refusal;
+use super::edit::Document;
+use super::painter::easels;
+use super::params::Control;
+use super::view::{Camera, View};
+use super::{Detail, Diagram, Studio};
+use crate::buffer::Pass;
+use crate::diagnostic::Result;
+use crate::engine::Renderer;
+use crate::files::input::is_pass_source;
+use crate::files::{Loaded, Location, Reader};
+use crate::graph::{Definition, Plan, load_definition, scope_at};
+use crate::scene::{Lens, Shot, ShotRequest, load_scene};
+use crate::watch::lock;
+use serde_json::{Value, json};
+use std::sync::Arc;
+
+/// Two seconds, for a source that does not move: the graph may.
+const USUAL_LAST_FRAME: i32 = 47;
+
+fn version(definition: &Loaded<Definition>) -> String {
+    format!("{:?}", definition.hash)
+}
+
+impl Studio {
+    /// The graph's file, provided that it is still the one whose outline had this version.
+    pub(super) fn open_graph(&self, seen: &str) -> Result<(Document, Arc<Definition>), Refusal> {
+        let renderer = lock(&self.renderer);
+        // In this order, a save between the two reads is refused here or by the write.
+        let document = Document::open(&renderer.graph)?;
+        match load_definition(&renderer.reader(), &renderer.graph) {
+            Ok(definition) if version(&definition) == seen => Ok((document, definition.value)),
+            _ => Err(Refusal::changed(&renderer.graph)),
+        }
+    }
+
+    /// The whole graph at full quality, whichever node the view shows.
+    pub(super) fn plan(&self, renderer: &mut Renderer, view: &View) -> Result<Plan, Refusal> {
+        let mut settings = view.settings(renderer)?;
+        (settings.node, settings.inside, settings.draft_height) = (None, Vec::new(), None);
+        Ok(renderer.compile_aside(&settings, self.frame_of(view))?.plan)
+    }
+
+    /// The diagram is that of the view's `inside`, or of the root if the graph no longer has that.
+    pub(super) fn outline(&self, view: &View) -> Result<Value, Refusal> {
+        let mut renderer = lock(&self.renderer);
+        let plan = self.plan(&mut renderer, view)?;
+        let (reader, graph) = (renderer.reader(), &renderer.graph);
+        let definition = load_definition(&reader, graph)?;
+        let controls = definition.value.params.iter().map(|param| Control::of(param, &renderer.settings.params));
+        let scope = scope_at(&plan.scopes, &view.inside);
+        let mut diagram = Diagram::of(&plan, scope.unwrap_or(0), Detail::Pictures);
+        diagram.add_times(&plan, &lock(&self.times));
+        let scene = scene_of(&reader, &plan)?;
+        let frames = match &scene {
+            Some((_, last)) if *last >= 1.0 => Some([0, last.round() as i32]),
+            _ => frames_on_disk(&plan.request.source),
+        };
+        let size = plan.canvas.output_size();
+        Ok(json!({
+            "name": graph.path().file_name().unwrap_or_default().to_string_lossy(),
+            "doc": plan.scopes[0].doc,
+            "insideDoc": scope.filter(|&scope| scope > 0).map(|scope| &plan.scopes[scope].doc),
+            "isOnDisk": matches!(graph, Location::Disk(_)),
+            "version": version(&definition),
+            "size": [size.width, size.height],
+            "samples": plan.canvas.samples,
+            "fps": plan.fps,
+            "frame": plan.request.frame,
+            "frames": frames.unwrap_or([0, USUAL_LAST_FRAME]),
+            "node": renderer.settings.node,
+            "params": controls.collect::<Vec<_>>(),
+            "passes": Pass::ALL.iter().map(|pass| [pass.name(), pass.doc()]).collect::<Vec<_>>(),
+            "camera": scene.map(|(shot, _)| camera_of(&shot)),
+            "inside": if scope.is_some() { &view.inside[..] } else { &[] },
+            "diagram": diagram,
+            "easels": easels(&plan, &reader),
+            "lengthsHigh": plan.canvas.size.height as f32 / plan.canvas.unit,
+            "history": lock(&self.history).state(),
+        }))
+    }
+}
+
+/// The source as its own camera sees it, and its last frame. An image has neither.
+pub fn scene_of(reader: &Reader<'_>, plan: &Plan) -> Result<Option<(Shot, f32)>> {
+    let request = &plan.request;
+    if is_pass_source(&request.source) {
+        return Ok(None);
+    }
+    let scene = load_scene(reader, &request.source.at_frame(request.frame))?.value;
+    let (camera, clip, aspect) = (request.camera.clone(), request.clip.clone(), plan.canvas.size.aspect());
+    let request = ShotRequest { frame: request.frame, fps: plan.fps, aspect, camera, clip };
+    Ok(Some((scene.shot(&request)?, scene.last_frame(&request))))
+}
+
+/// Its target is the point on its axis that is nearest to the subject.
+fn camera_of(shot: &Shot) -> Camera {
+    let (camera, subject) = (shot.camera, shot.subject);
+    let distance = camera.to_view(subject.center()).z.max(0.1 * subject.diagonal());
+    let (fov, height) = match camera.lens {
+        Lens::Perspective { fov } => (Some(fov.to_degrees()), None),
+        Lens::Orthographic { height } => (None, Some(height)),
+    };
+    let target = camera.position + camera.forward() * distance;
+    Camera { position: camera.position.into(), target: target.into(), fov, height }
+}
+
+/// The first and the last file of a sequence.
+fn frames_on_disk(sequence: &Location) -> Option<[i32; 2]> {
+    let name = sequence.path().file_name()?.to_str()?;
+    let (before, after) = name.rsplit_once('#')?;
+    let number = |file: &String| file.strip_prefix(before.trim_end_matches('#'))?.strip_suffix(after)?.parse().ok();
+    let numbers: Vec<i32> = sequence.beside("").list().iter().filter_map(number).collect();
+    Some([*numbers.iter().min()?, *numbers.iter().max()?])
+}

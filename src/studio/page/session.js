@@ -1,0 +1,263 @@
+// The view, and the one queue of requests that keeps the page up to date with it and with the files.
+
+import { BROKEN, INTERRUPTED, OFFLINE, Refusal, call, fetchPicture } from "./api.js";
+import { sleep } from "./dom.js";
+
+/** @import {Card, History, Outline, Picture, Problem, Use, View} from "./types.js" */
+
+/** A full frame that takes less than this, in milliseconds, needs no draft before it. */
+const QUICK = 50;
+/** One that takes more than this lets the panels go first. */
+const SLOW = 300;
+/** A drag that has rested this long gets its full frame. */
+const REST = 180;
+const DRAFT_HEIGHT = 540;
+
+/**
+ * @typedef {object} Events
+ * @property {View} view
+ * @property {Picture} picture
+ * @property {Picture} reference
+ * @property {Outline} outline
+ * @property {{name: string, image: ImageData | null}} thumbnail
+ * @property {Problem[]} errors
+ * @property {boolean} online
+ * @property {string} notice
+ * @property {History} history
+ * @property {string} tool
+ */
+
+const bus = new EventTarget();
+
+/** @template {keyof Events} K @param {K} name @param {(detail: Events[K]) => void} listener */
+export function on(name, listener) {
+  bus.addEventListener(name, (event) => listener(/** @type {CustomEvent} */ (event).detail));
+}
+
+/** @template {keyof Events} K @param {K} name @param {Events[K]} detail */
+export function tell(name, detail) {
+  bus.dispatchEvent(new CustomEvent(name, { detail }));
+}
+
+/** It is replaced, never changed, so a picture can keep the view that it shows. @type {Readonly<View>} */
+export let view = { frame: null, node: null, inside: [], params: {}, camera: null, fits: true };
+/** @type {Outline | null} */
+export let outline = null;
+
+/** The library node that the graph panel has open. @type {Use[]} */
+let opened = [];
+export const wishes = {
+  /** The plain render too, to draw over. */
+  reference: false,
+  /** Whether a save needs no draft, since the page shows the change already. */
+  skipsDraft: false,
+};
+const owed = { draft: false, full: false, outline: false, reference: false, thumbnails: /** @type {Card[]} */ ([]) };
+let areThumbnailsStale = true;
+let fullTime = Infinity;
+let wantsFullAtOnce = false;
+let restsAt = 0;
+let isWorking = false;
+/** Writes go out one by one, in order. */
+let writes = Promise.resolve();
+/** Counts the pictures that have arrived. */
+let pictures = 0;
+/** Stops the request under way, if it is one that a newer view should not wait for. @type {AbortController | null} */
+let dispensable = null;
+
+/**
+ * @param {Partial<View>} changes
+ * @param {boolean} [isMoving] Whether more changes are likely to follow at once.
+ */
+export function change(changes, isMoving = false) {
+  view = { ...view, ...changes };
+  tell("view", view);
+  restsAt = isMoving ? performance.now() + REST : 0;
+  if (isMoving) setTimeout(work, REST + 5);
+  refresh(!("node" in changes || "fits" in changes));
+}
+
+/** @param {Use[]} path */
+export function open(path) {
+  opened = path;
+  owed.outline = areThumbnailsStale = true;
+  dispensable?.abort();
+  work();
+}
+
+/**
+ * Changes a file. The picture follows as after any save.
+ * @param {string} name @param {unknown} body
+ */
+export function write(name, body) {
+  const written = writes.then(async () => tell("history", await call(`write/${name}`, body)));
+  writes = written.catch(() => {});
+  return written;
+}
+
+/** @param {boolean} isWanted */
+export function wantReference(isWanted) {
+  if (isWanted !== wishes.reference) owed.reference = wishes.reference = isWanted;
+  work();
+}
+
+/** @param {unknown} error */
+export function complain(error) {
+  if (!(error instanceof Refusal)) throw error;
+  const hint = error.problems[0]?.hint;
+  tell("notice", hint ? `${error.message}: ${hint}` : error.message);
+}
+
+/** Asks for the view again. @param {boolean} changesEveryNode @param {boolean} [skipsDraft] */
+export function refresh(changesEveryNode, skipsDraft = false) {
+  const isItsOwnDraft = outline !== null && outline.samples === 1 && outline.size[1] <= DRAFT_HEIGHT;
+  wantsFullAtOnce = fullTime <= QUICK || isItsOwnDraft;
+  owed.draft = !wantsFullAtOnce && !skipsDraft;
+  owed.full = true;
+  owed.reference = wishes.reference;
+  owed.outline ||= changesEveryNode;
+  areThumbnailsStale ||= changesEveryNode;
+  dispensable?.abort();
+  work();
+}
+
+/** @returns {[(signal: AbortSignal) => Promise<void>, boolean] | null} The task, and whether it is dispensable. */
+function nextTask() {
+  const isResting = performance.now() >= restsAt;
+  if (owed.outline && outline === null) return [loadOutline, false];
+  if (owed.draft) return [(signal) => loadPicture("draft", signal), false];
+  if (owed.full && wantsFullAtOnce) return [(signal) => loadPicture("full", signal), false];
+  if (!isResting) return null;
+  if (owed.reference) return [loadReference, true];
+  if (owed.outline && (!owed.full || (fullTime > SLOW && areThumbnailsStale))) return [loadOutline, false];
+  if (owed.full) return [(signal) => loadPicture("full", signal), true];
+  return owed.thumbnails.length > 0 ? [loadThumbnail, true] : null;
+}
+
+async function work() {
+  if (isWorking) return;
+  isWorking = true;
+  try {
+    for (let next = nextTask(); next; next = nextTask()) {
+      const controller = new AbortController();
+      dispensable = next[1] ? controller : null;
+      await next[0](controller.signal).catch((error) => recover(error, controller.signal));
+    }
+  } finally {
+    isWorking = false;
+  }
+}
+
+/** @param {unknown} error @param {AbortSignal} signal */
+async function recover(error, signal) {
+  if (!(error instanceof Refusal)) throw error;
+  if (error.status === INTERRUPTED) {
+    // The watch needs a moment to take the renderer.
+    if (!signal.aborted) await sleep(30);
+    return;
+  }
+  Object.assign(owed, { draft: false, full: false, outline: false, reference: false, thumbnails: [] });
+  if (error.status !== OFFLINE) tell("errors", error.problems);
+}
+
+/**
+ * Clears a debt before the request, so that a change during it makes a new one. An interruption brings it back.
+ * @template T
+ * @param {"draft" | "full" | "outline" | "reference"} debt @param {() => Promise<T>} request
+ */
+async function settle(debt, request) {
+  owed[debt] = false;
+  try {
+    return await request();
+  } catch (error) {
+    if (error instanceof Refusal && error.status === INTERRUPTED) owed[debt] = true;
+    throw error;
+  }
+}
+
+/** @param {"draft" | "full"} quality @param {AbortSignal} signal */
+async function loadPicture(quality, signal) {
+  const asked = { ...view, quality, fits: view.fits && view.node !== null };
+  const picture = await settle(quality, async () => {
+    try {
+      return await fetchPicture(asked, signal);
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status !== BROKEN || asked.node === null) throw error;
+      // If the graph itself is sound, the node is gone or has no picture of its own.
+      await call("outline", asked, signal);
+      tell("notice", `cannot show ${asked.node}: ${error.message}`);
+      change({ node: null, inside: [] });
+      return null;
+    }
+  });
+  if (picture === null) return;
+  if (quality === "full" && !picture.wasCached) {
+    fullTime = picture.milliseconds;
+    owed.outline = true;
+  }
+  tell("errors", []);
+  const count = ++pictures;
+  const show = () => count === pictures && tell("picture", picture);
+  // Where the draft was known, so is the full frame most likely, and a blur before it would be a flicker.
+  if (quality === "draft" && picture.wasCached && performance.now() >= restsAt) setTimeout(show, SLOW);
+  else show();
+}
+
+/** @param {AbortSignal} signal */
+async function loadReference(signal) {
+  const asked = { ...view, node: "pass.beauty", inside: [], fits: false };
+  tell("reference", await settle("reference", () => fetchPicture({ ...asked, quality: "draft" }, signal)));
+}
+
+/** @param {AbortSignal} signal */
+async function loadOutline(signal) {
+  const [inside, wereStale] = [opened, areThumbnailsStale];
+  areThumbnailsStale = false;
+  /** @type {Outline} */
+  const loaded = await settle("outline", () => call("outline", { ...view, inside }, signal)).catch((error) => {
+    areThumbnailsStale ||= wereStale;
+    throw error;
+  });
+  outline = loaded;
+  if (opened === inside) opened = loaded.inside;
+  if (wereStale) owed.thumbnails = [...loaded.diagram.cards];
+  tell("outline", loaded);
+  tell("history", loaded.history);
+}
+
+/** @param {AbortSignal} signal */
+async function loadThumbnail(signal) {
+  const [card] = owed.thumbnails;
+  const asked = { ...view, node: card.name, inside: outline?.inside ?? [], fits: card.role !== "output" };
+  const picture = await fetchPicture({ ...asked, quality: "thumbnail" }, signal).catch((error) => {
+    if (error instanceof Refusal && error.status === BROKEN) return null;
+    throw error;
+  });
+  owed.thumbnails.shift();
+  tell("thumbnail", { name: card.name, image: picture?.image ?? null });
+}
+
+/** Waits for saves, for ever. A hidden tab waits for none, and so costs the output file no time. */
+export async function follow() {
+  let seen = 0;
+  let waiting = new AbortController();
+  document.addEventListener("visibilitychange", () => waiting.abort());
+  for (;;) {
+    waiting = new AbortController();
+    if (document.hidden && seen !== 0) {
+      await new Promise((wake) => waiting.signal.addEventListener("abort", wake));
+      continue;
+    }
+    try {
+      const revision = await call("revision", seen, waiting.signal);
+      tell("online", true);
+      if (revision !== seen) refresh(true, wishes.skipsDraft);
+      seen = revision;
+    } catch {
+      if (waiting.signal.aborted) continue;
+      tell("online", false);
+      seen = 1;
+      await sleep(500);
+    }
+  }
+}
