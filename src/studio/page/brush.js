@@ -38,7 +38,7 @@ export function brushWidth() {
 
 /**
  * @param {string} label
- * @param {"width" | "reach" | "spacing" | "scale" | "twist" | "hasColor" | "color" | "isLocked" | "isForOneFrame" | "paper"} key
+ * @param {Exclude<keyof typeof brush, "easel" | "crayon">} key
  * @param {string} title @param {number[]} [range]
  */
 function setting(label, key, title, [min, max] = []) {
@@ -112,7 +112,8 @@ function choose(easel) {
 }
 
 function invitation() {
-  if (!outline?.isOnDisk) return [make("p", {}, "A shipped look has no file to draw into. shadetree new gives a copy to edit.")];
+  if (!outline?.isOnDisk)
+    return [make("p", {}, "A shipped look has no file to draw into. shadetree new gives a copy to edit.")];
   const onclick = () => write("drawing", outline?.version).catch(complain);
   return [
     make("p", {}, "This graph reads no stroke file yet. This lays one over its output, beside the graph's own file."),
@@ -122,8 +123,13 @@ function invitation() {
 
 /** @param {Easel} easel @param {Easel[]} all */
 function tools(easel, all) {
-  const name = (/** @type {Easel} */ { file, layer }) => [file.split(/[/\\]/).at(-1), layer].filter(Boolean).join(" · ");
-  const files = make("select", { ariaLabel: "File and layer", title: easel.file }, ...all.map((own) => make("option", {}, name(own))));
+  const name = (/** @type {Easel} */ { file, layer }) =>
+    [file.split(/[/\\]/).at(-1), layer].filter(Boolean).join(" · ");
+  const files = make(
+    "select",
+    { ariaLabel: "File and layer", title: easel.file },
+    ...all.map((own) => make("option", {}, name(own))),
+  );
   files.selectedIndex = all.indexOf(easel);
   files.onchange = () => choose(all[files.selectedIndex]);
   const labels = { draw: easel.medium === "strokes" ? "Draw" : "Place", edit: "Edit", erase: "Erase" };
@@ -134,7 +140,12 @@ function tools(easel, all) {
     brush.action = action;
     build();
   })(brush.action);
-  const layer = make("input", { type: "text", value: brush.layer, placeholder: "none", oninput: () => (brush.layer = layer.value) });
+  const layer = make("input", {
+    type: "text",
+    value: brush.layer,
+    placeholder: "none",
+    oninput: () => (brush.layer = layer.value),
+  });
   return [
     files,
     actions,

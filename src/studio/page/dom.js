@@ -3,7 +3,7 @@
 /** @import {Point} from "./types.js" */
 
 /**
- * @template {Element} [T=HTMLElement]
+ * @template {HTMLElement} [T=HTMLElement]
  * @param {string} id
  * @param {new () => T} [kind]
  * @returns {T}
@@ -21,7 +21,8 @@ export function find(id, kind) {
  * @param {...(Node | string | false | null)} children
  */
 export function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
+  const element = document.createElement(tag);
+  Object.assign(element, properties);
   element.append(.../** @type {(Node | string)[]} */ (children.filter(Boolean)));
   return element;
 }

@@ -26,26 +26,37 @@ export function field(limits, start, set) {
 
 /** @param {(value: boolean) => void} set @returns {Field} */
 function flagField(set) {
-  const box = make("input", { type: "checkbox", oninput: () => set(box.checked) });
+  const box = make("input", { type: "checkbox" });
+  box.oninput = () => set(box.checked);
   return { beside: [box], show: (value) => (box.checked = value) };
 }
 
 /** @param {string[]} options @param {(value: string) => void} set @returns {Field} */
 function choiceField(options, set) {
   const items = options.map((value) => make("option", { value }, value));
-  const list = make("select", { oninput: () => set(list.value) }, ...items);
+  const list = make("select", {}, ...items);
+  list.oninput = () => set(list.value);
   return { beside: [list], show: (value) => (list.value = value) };
 }
 
-/** The picker has no alpha, so it keeps the one that the text has. @param {(value: string) => void} set @returns {Field} */
+/**
+ * The picker has no alpha, so it keeps the one that the text has.
+ * @param {(value: string) => void} set @returns {Field}
+ */
 function colorField(set) {
-  const text = make("input", { type: "text", pattern: "#[0-9a-fA-F]{6}([0-9a-fA-F]{2})?", required: true, spellcheck: false });
+  const text = make("input", {
+    type: "text",
+    pattern: "#[0-9a-fA-F]{6}([0-9a-fA-F]{2})?",
+    required: true,
+    spellcheck: false,
+  });
   const picker = make("input", { type: "color" });
   let alpha = "";
   text.ariaLabel = "Hex";
   text.oninput = () => text.validity.valid && set(text.value);
   picker.oninput = () => set(picker.value + alpha);
-  const show = (/** @type {string} */ value) => ([text.value, picker.value, alpha] = [value, value.slice(0, 7), value.slice(7)]);
+  const show = (/** @type {string} */ value) =>
+    ([text.value, picker.value, alpha] = [value, value.slice(0, 7), value.slice(7)]);
   return { beside: [text, picker], show };
 }
 
@@ -108,7 +119,13 @@ export function fieldRow(name, { beside, below }, ...extras) {
   const id = `field-${labels++}`;
   beside.at(-1)?.setAttribute("id", id);
   const row = make("div", { className: "row" }, ...extras, ...beside);
-  const element = make("div", { className: "field" }, make("label", { htmlFor: id, title: name }, name), row, below ?? null);
+  const element = make(
+    "div",
+    { className: "field" },
+    make("label", { htmlFor: id, title: name }, name),
+    row,
+    below ?? null,
+  );
   element.dataset.name = name;
   return element;
 }

@@ -43,20 +43,28 @@ function makeCard(card, index, [width, height], path) {
   face.addEventListener("pointerleave", showChoice);
   face.addEventListener("focus", () => face.matches(":focus-visible") && bringIntoView(face));
   const opener = (/** @type {Use} */ use, /** @type {number} */ place) => {
-    const text = place === 0 && use[0] === card.label || card.opens.length > 2 ? "open" : use[0];
+    const text = (place === 0 && use[0] === card.label) || card.opens.length > 2 ? "open" : use[0];
     return make("button", { title: `Look inside ${use[0]}`, onclick: () => open([...path, use]) }, `${text} ›`);
   };
   const opens = make("div", { className: "opens" }, ...card.opens.map(opener));
   const element = make("div", { className: `card ${card.role}` }, face, opens);
   element.dataset.name = card.name;
-  Object.assign(element.style, { left: `${card.at[0]}px`, top: `${card.at[1]}px`, width: `${width}px`, height: `${height}px` });
+  Object.assign(element.style, {
+    left: `${card.at[0]}px`,
+    top: `${card.at[1]}px`,
+    width: `${width}px`,
+    height: `${height}px`,
+  });
   return { card, element, face, canvas, time };
 }
 
 /** @param {Element} element */
 function bringIntoView(element) {
   const [own, box] = [element, board].map((each) => each.getBoundingClientRect());
-  lens.shift(clamp(0, box.left - own.left, box.right - own.right), clamp(0, box.top - own.top, box.bottom - own.bottom));
+  lens.shift(
+    clamp(0, box.left - own.left, box.right - own.right),
+    clamp(0, box.top - own.top, box.bottom - own.bottom),
+  );
 }
 
 /** @param {Diagram} diagram @param {Use[]} path */
@@ -110,12 +118,15 @@ on("outline", (outline) => {
     lens.fit();
     showTrail(outline);
   }
-  const newShape = JSON.stringify([inside, diagram], (key, value) => (["milliseconds", "isMeasured"].includes(key) ? null : value));
+  const newShape = JSON.stringify([inside, diagram], (key, value) =>
+    ["milliseconds", "isMeasured"].includes(key) ? null : value,
+  );
   if (newShape !== shape) build(diagram, outline.inside);
   shape = newShape;
   diagram.cards.forEach(({ milliseconds, isMeasured }, index) => {
     const title = isMeasured ? "When it last ran" : "Its estimated share of the pixel arithmetic, which runs as one";
-    const textContent = milliseconds === null ? "" : (isMeasured || milliseconds < 1 ? "" : "~") + duration(milliseconds);
+    const textContent =
+      milliseconds === null ? "" : (isMeasured || milliseconds < 1 ? "" : "~") + duration(milliseconds);
     Object.assign(drawn[index].time, { textContent, title });
   });
   if (passes.length === 0) {
@@ -138,12 +149,19 @@ board.addEventListener("pointerdown", (start) => {
     if (hasPanned) lens.shift(...step);
   });
 });
-board.addEventListener("dblclick", (event) => event.target instanceof Element && !event.target.closest(".card") && lens.fit());
-board.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) lens.shift(-event.deltaX, 0);
-  else lens.zoom(lens.scale * wheelFactor(event), event);
-}, { passive: false });
+board.addEventListener(
+  "dblclick",
+  (event) => event.target instanceof Element && !event.target.closest(".card") && lens.fit(),
+);
+board.addEventListener(
+  "wheel",
+  (event) => {
+    event.preventDefault();
+    if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) lens.shift(-event.deltaX, 0);
+    else lens.zoom(lens.scale * wheelFactor(event), event);
+  },
+  { passive: false },
+);
 find("grip").addEventListener("pointerdown", (start) => {
   start.preventDefault();
   const height = find("graph").offsetHeight;

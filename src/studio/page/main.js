@@ -32,7 +32,10 @@ for (const button of keyed()) {
 }
 
 // A button that the mouse pressed gives up the focus, so that Space still plays.
-addEventListener("click", ({ target, detail }) => detail > 0 && target instanceof Element && target.closest("button")?.blur());
+addEventListener(
+  "click",
+  ({ target, detail }) => detail > 0 && target instanceof Element && target.closest("button")?.blur(),
+);
 addEventListener("keydown", (event) => {
   const target = event.target instanceof Element ? event.target : document.body;
   if (target.matches("input[type=text], input[type=number], select") || event.altKey) return;

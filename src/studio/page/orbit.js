@@ -56,7 +56,8 @@ tools.set("orbit", {
 /** To four figures of its distance. @param {Camera} camera */
 function asRon({ position, target, fov, height }) {
   const distance = Math.hypot(...position.map((at, axis) => at - target[axis]));
-  const number = (/** @type {number} */ value) => Number(value.toFixed(clamp(3 - Math.floor(Math.log10(distance)), 0, 20)));
+  const number = (/** @type {number} */ value) =>
+    Number(value.toFixed(clamp(3 - Math.floor(Math.log10(distance)), 0, 20)));
   const fields = [
     `position: (${position.map(number).join(", ")})`,
     `target: (${target.map(number).join(", ")})`,
@@ -75,7 +76,8 @@ function show() {
 on("view", show);
 on("outline", show);
 on("tool", (tool) => {
-  if (tool === "orbit" && outline?.camera === null) tell("notice", "the source is an image, which has no camera to move");
+  if (tool === "orbit" && outline?.camera === null)
+    tell("notice", "the source is an image, which has no camera to move");
   show();
 });
 find("reset-camera").addEventListener("click", () => change({ camera: null }));

@@ -152,4 +152,7 @@ on("picture", ({ askedAt }) => {
   redraw();
 });
 setInterval(() => gestures.filter(({ state }) => state === "waiting").forEach(send), RETRY_TIME);
-addEventListener("beforeunload", (event) => gestures.some(({ state }) => typeof state !== "number") && event.preventDefault());
+addEventListener(
+  "beforeunload",
+  (event) => gestures.some(({ state }) => typeof state !== "number") && event.preventDefault(),
+);

@@ -30,8 +30,16 @@ function makeRow(control, isOnDisk) {
   const set = (/** @type {Value} */ value) =>
     change({ params: same(value, written) ? without(name) : { ...view.params, [name]: value } }, true);
   const inputs = field(control, written, set);
-  const revert = make("button", { title: `Back to ${control.text}`, ariaLabel: `Revert ${name}`, onclick: () => set(written) }, "✕");
-  const keep = make("button", { className: "strong", title: "Write this value into the file", hidden: !isOnDisk }, "Keep");
+  const revert = make(
+    "button",
+    { title: `Back to ${control.text}`, ariaLabel: `Revert ${name}`, onclick: () => set(written) },
+    "✕",
+  );
+  const keep = make(
+    "button",
+    { className: "strong", title: "Write this value into the file", hidden: !isOnDisk },
+    "Keep",
+  );
   keep.onclick = () => write("param", { name, value: tuned(), version: outline?.version }).catch(complain);
   const element = withDoc(fieldRow(name, inputs, make("div", { className: "actions" }, revert, keep)));
   /** @type {Value | null} */
@@ -61,5 +69,8 @@ on("outline", ({ params, isOnDisk }) => {
     params.length === 0 && "This graph has no params. Each one that you declare gets a control here.",
     !isOnDisk && "This look is shipped, so values cannot be kept. shadetree new gives a copy to edit.",
   ];
-  find("params").replaceChildren(...rows.map((row) => row.element), ...notes.flatMap((note) => (note ? [make("p", {}, note)] : [])));
+  find("params").replaceChildren(
+    ...rows.map((row) => row.element),
+    ...notes.flatMap((note) => (note ? [make("p", {}, note)] : [])),
+  );
 });

@@ -25,7 +25,11 @@ const withCode = (text) => text.split(/`([^`]*)`/).map((part, index) => (index %
 
 /** @param {Problem} problem */
 function makeProblem({ message, hint, places }) {
-  const parts = [make("h3", {}, ...withCode(message)), ...places.flatMap(makePlace), hint && make("p", {}, ...withCode(hint))];
+  const parts = [
+    make("h3", {}, ...withCode(message)),
+    ...places.flatMap(makePlace),
+    hint && make("p", {}, ...withCode(hint)),
+  ];
   return make("div", { className: "problem" }, ...parts);
 }
 
@@ -61,7 +65,10 @@ function showStatus() {
 }
 
 on("errors", (problems) => {
-  list("errors", problems.filter((problem) => problem.isError));
+  list(
+    "errors",
+    problems.filter((problem) => problem.isError),
+  );
   showStatus();
 });
 on("picture", (picture) => {

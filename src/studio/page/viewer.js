@@ -66,7 +66,8 @@ function isSameImage(a, b) {
 
 on("picture", (picture) => {
   const isFull = picture.view.quality === "full";
-  if (shown?.view.quality === "full" && performance.now() - shownAt > SEEN) earlier = [shown.image, ...earlier.slice(0, 1)];
+  if (shown?.view.quality === "full" && performance.now() - shownAt > SEEN)
+    earlier = [shown.image, ...earlier.slice(0, 1)];
   // A save that changes no pixel leaves the comparison as it was.
   if (isFull && earlier.length > 0 && isSameImage(earlier[0], picture.image)) earlier.shift();
   [shown, shownAt] = [picture, performance.now()];
@@ -105,10 +106,20 @@ async function probe() {
   const values = await call("probe", { serial: picture.serial, x, y }).catch(() => null);
   isProbing = false;
   const swatch = make("i");
-  swatch.style.background = `rgb(${data.subarray(4 * (y * width + x)).subarray(0, 3).join(" ")})`;
-  const text = (/** @type {number} */ value) => (Math.abs(value) < 1e5 ? value.toFixed(4) : String(rounded(value, 8).toExponential()));
-  const parts = (values ?? []).map((value, index) => make("span", {}, make("span", { className: "faint" }, `${"RGBA"[index]} `), text(value)));
-  output.replaceChildren(swatch, make("span", { className: "faint" }, `${place.map(Math.floor).join(", ")} · linear`), ...parts);
+  swatch.style.background = `rgb(${data
+    .subarray(4 * (y * width + x))
+    .subarray(0, 3)
+    .join(" ")})`;
+  const text = (/** @type {number} */ value) =>
+    Math.abs(value) < 1e5 ? value.toFixed(4) : String(rounded(value, 8).toExponential());
+  const parts = (values ?? []).map((value, index) =>
+    make("span", {}, make("span", { className: "faint" }, `${"RGBA"[index]} `), text(value)),
+  );
+  output.replaceChildren(
+    swatch,
+    make("span", { className: "faint" }, `${place.map(Math.floor).join(", ")} · linear`),
+    ...parts,
+  );
   output.hidden = values === null;
   if (place !== pointer || picture !== shown) probe();
 }
@@ -122,13 +133,17 @@ stage.addEventListener("pointerdown", (event) => {
   if (event.button === 1 || event.altKey) lens.pan(event);
   else tool()?.press(event);
 });
-stage.addEventListener("wheel", (event) => {
-  if (!isOnPicture(event)) return;
-  event.preventDefault();
-  const wheel = tool()?.wheel;
-  if (wheel) wheel(event);
-  else lens.zoom(lens.scale * wheelFactor(event), event);
-}, { passive: false });
+stage.addEventListener(
+  "wheel",
+  (event) => {
+    if (!isOnPicture(event)) return;
+    event.preventDefault();
+    const wheel = tool()?.wheel;
+    if (wheel) wheel(event);
+    else lens.zoom(lens.scale * wheelFactor(event), event);
+  },
+  { passive: false },
+);
 for (const type of /** @type {const} */ (["pointermove", "pointerleave"])) {
   stage.addEventListener(type, (event) => {
     pointer = type === "pointermove" && isOnPicture(event) && event.buttons === 0 ? lens.place(event) : null;
@@ -148,7 +163,9 @@ find("wipe").addEventListener("click", () => {
   draw();
 });
 find("divider").addEventListener("pointerdown", (start) =>
-  drag(start, (event) => sheet.style.setProperty("--wipe", `${clamp(lens.place(event)[0] / lens.size[0], 0, 1) * 100}%`)),
+  drag(start, (event) =>
+    sheet.style.setProperty("--wipe", `${clamp(lens.place(event)[0] / lens.size[0], 0, 1) * 100}%`),
+  ),
 );
 find("fit").addEventListener("click", () => lens.fit());
 find("zoom").addEventListener("click", () => lens.zoom(1 / devicePixelRatio));
