@@ -1,8 +1,7 @@
 //! The commands, as users run them.
 
-mod common;
 
-use common::Project;
+use crate::common::Project;
 
 const MOVING: &str = r#"Graph(size: (48, 27), output: Mix(a: "pass.beauty", b: Noise(seed: "frame"), t: 0.3))"#;
 
@@ -122,11 +121,11 @@ fn passes_written_to_an_exr_read_back_as_they_were_rendered() {
     );
     for pass in "beauty alpha albedo diffuse specular shadow lambert facing ao curvature normal depth position rest view motion uv id material".split(' ') {
         let [direct, read] = ["scene.ron", "p.exr"].map(|source| {
-            let frame = common::rendered(&mut project.renderer(&format!("Graph(source: \"{source}\", size: (48, 27), output: \"pass.{pass}\")")));
+            let frame = crate::common::rendered(&mut project.renderer(&format!("Graph(source: \"{source}\", size: (48, 27), output: \"pass.{pass}\")")));
             assert_eq!(frame.warnings(), []);
             frame.pixels()
         });
-        assert!(common::mean_difference(&direct, &read) < 1e-6, "{pass}");
+        assert!(crate::common::mean_difference(&direct, &read) < 1e-6, "{pass}");
     }
 }
 
@@ -135,7 +134,7 @@ fn a_missing_pass_is_neutral_with_one_warning_unless_the_graph_asks_first() {
     let project = Project::new();
     image::RgbImage::new(4, 2).save(project.path("photo.png")).unwrap();
     let render = |output: &str| {
-        common::rendered(&mut project.renderer(&format!("Graph(source: \"photo.png\", output: \"{output}\")")))
+        crate::common::rendered(&mut project.renderer(&format!("Graph(source: \"photo.png\", output: \"{output}\")")))
     };
     let frame = render("pass.normal + pass.normal");
     assert_eq!((frame.width(), frame.pixels()[0], frame.warnings().len()), (4, [0.0, 0.0, 2.0, 1.0], 1));

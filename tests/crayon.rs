@@ -1,8 +1,7 @@
 //! Stroke files, scribbles, traced edges and wax, as a graph uses them.
 
-mod common;
 
-use common::{Project, assert_near, errors_of, mean_difference, rendered, shared};
+use crate::common::{Project, assert_near, errors_of, mean_difference, rendered, shared};
 use shadetree::{Frame, Renderer};
 
 const WIDTH: usize = 320;

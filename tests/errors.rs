@@ -1,8 +1,7 @@
 //! Each mistake gets its place, its cause and a hint.
 
-mod common;
 
-use common::{Project, errors_of, rendered};
+use crate::common::{Project, errors_of, rendered};
 
 /// In each graph, `«` marks where the error must point.
 const MISTAKES: &[(&str, &str, &str)] = &[

@@ -1,8 +1,7 @@
 //! The evaluator, against plain scalar arithmetic and against itself.
 
-mod common;
 
-use common::{Project, assert_near, mean_difference, pixels_of, rendered, seeded};
+use crate::common::{Project, assert_near, mean_difference, pixels_of, rendered, seeded};
 use proptest::prelude::*;
 
 const WIDTH: usize = 300;

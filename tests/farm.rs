@@ -1,9 +1,8 @@
 //! Farm jobs, run by the real engines. Their frames must equal a local render's.
 #![cfg(unix)]
 
-mod common;
 
-use common::Project;
+use crate::common::Project;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 

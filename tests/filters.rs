@@ -1,8 +1,7 @@
 //! The nodes that read neighbouring pixels, as a graph uses them.
 
-mod common;
 
-use common::{Project, assert_near, mean_difference, pixels_of, rendered};
+use crate::common::{Project, assert_near, mean_difference, pixels_of, rendered};
 
 const DISC: &str = r#""clamp(20.5 - distance(pixel.xy, (32, 32)), 0, 1)""#;
 

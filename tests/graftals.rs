@@ -1,8 +1,7 @@
 //! Graftals: their frames, their detail and where they are placed.
 
-mod common;
 
-use common::{Project, assert_near, rendered};
+use crate::common::{Project, assert_near, rendered};
 use shadetree::Renderer;
 
 const SIDE: usize = 100;
@@ -190,7 +189,7 @@ fn a_bad_shape_is_explained() {
     ];
     for (shape, expected) in cases {
         let message =
-            common::errors_of(&format!("Graph(output: Graftals(points: Scatter(), shapes: [{shape}]))")).to_string();
+            crate::common::errors_of(&format!("Graph(output: Graftals(points: Scatter(), shapes: [{shape}]))")).to_string();
         assert!(message.contains(expected), "{message}");
     }
 }
@@ -233,7 +232,7 @@ fn the_looks_dress_a_bare_model_alike_at_any_scale_and_on_any_threads() {
             let mut renderer = Renderer::new(look).unwrap();
             rendered(renderer.set_source(project.path(source)).set_size(128, 72).set_samples(1)).pixels()
         });
-        assert!(common::mean_difference(&small, &large) < 0.005, "{look}");
+        assert!(crate::common::mean_difference(&small, &large) < 0.005, "{look}");
         let [one, three] = ["1", "3"].map(|threads| {
             let flags = ["--source", "small.ron", "--size", "128x72", "--samples", "1", "--threads", threads];
             let messages = project.run(&[&["render", look, "-o", "out.png"], &flags[..]].concat(), 0);

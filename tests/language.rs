@@ -1,8 +1,7 @@
 //! The graph language, against values worked out from its definition.
 
-mod common;
 
-use common::{Project, assert_near, pixels_of, rendered};
+use crate::common::{Project, assert_near, pixels_of, rendered};
 
 fn value(output: &str) -> [f32; 4] {
     pixels_of(output, 1, 1)[0]

@@ -1,8 +1,7 @@
 //! What every shipped look and node must do.
 
-mod common;
 
-use common::{Project, mean_difference, rendered, shared};
+use crate::common::{Project, mean_difference, rendered, shared};
 use shadetree::Renderer;
 use std::path::Path;
 

@@ -1,8 +1,7 @@
 //! Points, sprites, their shadows, and the trees that are painted with them.
 
-mod common;
 
-use common::{Project, assert_near, errors_of, mean_difference, rendered, seeded};
+use crate::common::{Project, assert_near, errors_of, mean_difference, rendered, seeded};
 use proptest::prelude::*;
 use shadetree::Renderer;
 

@@ -1,8 +1,7 @@
 //! Mirrors, glass and traced shadows against geometry, through graphs.
 
-mod common;
 
-use common::{Project, assert_near, mean_difference, rendered, seeded};
+use crate::common::{Project, assert_near, mean_difference, rendered, seeded};
 use proptest::prelude::*;
 
 /// A slab 1 thick with its top at y = 0, over a floor at y = -3.

@@ -1,8 +1,7 @@
 //! Curvature, contours, hatching, ink and SVG, against what geometry says.
 
-mod common;
 
-use common::{Project, assert_near, rendered, seeded};
+use crate::common::{Project, assert_near, rendered, seeded};
 use proptest::prelude::*;
 use std::f32::consts::PI;
 

@@ -1,8 +1,7 @@
 //! The library's compositing nodes against published formulas and geometry.
 
-mod common;
 
-use common::{Project, assert_near, pixels_of, rendered, seeded};
+use crate::common::{Project, assert_near, pixels_of, rendered, seeded};
 use proptest::prelude::*;
 
 fn value_of(output: &str) -> [f32; 4] {

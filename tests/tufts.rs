@@ -1,8 +1,7 @@
 //! Tufts: how their levels and their members' growth move from frame to frame.
 
-mod common;
 
-use common::{Project, assert_near};
+use crate::common::{Project, assert_near};
 use shadetree::Renderer;
 use std::path::Path;
 

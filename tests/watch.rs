@@ -1,8 +1,7 @@
 //! `watch`, against the ways that editors save.
 
-mod common;
 
-use common::Project;
+use crate::common::Project;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod completions;
 mod destination;
 mod flags;
 mod graph;
@@ -62,6 +63,8 @@ enum Command {
     Bench(bench::Arguments),
     /// Print a render farm job for Slurm or Open Job Description
     Job(job::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Arguments),
 }
 
 /// Exits with 0, with 1 for bad input, or with 2 for bad usage.
@@ -86,6 +89,7 @@ pub fn run() -> ExitCode {
         Command::Graph(arguments) => graph::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Job(arguments) => job::run(&arguments, cli.threads),
+        Command::Completions(arguments) => completions::run(&arguments),
     };
     outcome.map_or_else(
         |report| {

@@ -1,6 +1,6 @@
 //! Headless Chromium, through the WebDriver protocol of `chromedriver`.
 
-use crate::server::{Process, announced, send, until};
+use super::server::{Process, announced, send, until};
 use serde_json::{Value, json};
 use std::process::{Command, Stdio};
 

@@ -1,7 +1,7 @@
 //! `shadetree graph`, and the layout that the page shares with it.
 
 use crate::common::{Project, seeded};
-use crate::server::Server;
+use super::server::Server;
 use proptest::prelude::*;
 use serde_json::json;
 

@@ -1,9 +1,9 @@
 //! The page, in a browser.
 
-use crate::browser::Browser;
+use super::browser::Browser;
 use crate::common::Project;
-use crate::server::{Server, until};
-use crate::{BALL, FLAT};
+use super::server::{Server, until};
+use super::{BALL, FLAT};
 use serde_json::json;
 
 /// Half of the light, in sRGB.

@@ -1,9 +1,9 @@
 //! Drawing strokes and placing points.
 
-use crate::BALL;
-use crate::browser::Browser;
+use super::BALL;
+use super::browser::Browser;
 use crate::common::Project;
-use crate::server::{Server, until};
+use super::server::{Server, until};
 use serde_json::{Value, json};
 
 const WHITE: [u8; 4] = [255; 4];

@@ -1,5 +1,4 @@
 //! What the integration tests share.
-#![allow(dead_code, reason = "each test file uses its own part")]
 
 use shadetree::{Frame, Renderer, Report};
 use std::path::{Path, PathBuf};

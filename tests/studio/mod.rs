@@ -1,8 +1,6 @@
 //! The studio, through its server and through its page, and the `graph` command that shares its diagram.
 
 mod browser;
-#[path = "../common/mod.rs"]
-mod common;
 mod diagram;
 mod edits;
 mod guards;
