@@ -34,7 +34,7 @@ fn shaders(controls: [Rgb; 5], weight: impl Fn(usize) -> String) -> Vec<String> 
     let (colors, weights) = (controls.map(written), [0, 1, 2, 3, 4].map(weight));
     let ([dark, bright, edge, through, highlight], list) = (&colors, colors.join(", "));
     let coat = |under, index: usize| {
-        format!("Coat(under: {under}, color: {}, weight: {}, amount: 0.8)", colors[index], weights[index])
+        format!("Coat(over: {under}, color: {}, weight: {}, amount: 0.8)", colors[index], weights[index])
     };
     let mut shaders = vec![
         format!("Barycentric(colors: [{list}], weights: [{}])", weights.join(", ")),
@@ -122,7 +122,7 @@ proptest! {
         for form in ["Box", "Hull"] {
             let (mut graph, mut expected) = ("0".to_owned(), [0.0; 3]);
             for ((color, weight), k) in colors.into_iter().zip(weights).zip(amounts) {
-                graph = format!("Coat(under: {graph}, color: {}, weight: {}, amount: {k}, form: {form})", written(color), written(weight));
+                graph = format!("Coat(over: {graph}, color: {}, weight: {}, amount: {k}, form: {form})", written(color), written(weight));
                 let covered = |channel: usize| if form == "Box" { k * weight[channel] } else { k };
                 expected = std::array::from_fn(|c| expected[c] * (1.0 - covered(c)) + color[c] * k * weight[c]);
             }
@@ -176,5 +176,5 @@ fn images_lie_where_their_mapping_says() {
     assert_near(&seen(r#"ControlImage(path: "uv.exr", mapping: Triplanar)"#), &place.map(|at| at / 2f32.sqrt()), 0.01);
     assert_near(&seen(r#"Environment(path: "uv.exr")"#), &[0.5, 0.5, 0.0], 0.01);
     assert_near(&seen(r#"Environment(path: "uv.exr", direction: (1, 1, 0))"#), &[0.75, 0.75, 0.0], 0.01);
-    assert_near(&seen(r#"Environment(path: "uv.exr", direction: (-1, 0, 0), turn: 90)"#), &[0.5, 0.5, 0.0], 0.01);
+    assert_near(&seen(r#"Environment(path: "uv.exr", direction: (-1, 0, 0), angle: 90)"#), &[0.5, 0.5, 0.0], 0.01);
 }

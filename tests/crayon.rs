@@ -16,7 +16,7 @@ fn scene(others: &str) -> String {
     )
 }
 
-/// `wax` on paper so flat that any touch leaves its full colour.
+/// `wax` on paper so flat that any touch leaves its full color.
 fn on_flat_paper(project: &Project, others: &str, wax: &str) -> Renderer {
     project.write("scene.ron", scene(others));
     project.renderer(&format!(

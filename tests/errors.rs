@@ -31,7 +31,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
         "expected a Float",
         "`.x`",
     ),
-    (r#"output: Sprites(points: Scatter(), color: Blur(image: «"point.random"))"#, "must be a picture", "neighbours"),
+    (r#"output: Sprites(points: Scatter(), color: Blur(image: «"point.random"))"#, "must be a picture", "neighbors"),
     (r#"output: Scatter(density: «1e12)"#, "the limit is", "lower"),
     (r#"nodes: {"a": 1, «"a": 2}, output: "a""#, "given twice", "rename"),
     (r#"params: {"a": Float(default: 1)}, nodes: {«"a": 2}, output: "a""#, "both a param and a node", "rename"),

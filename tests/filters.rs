@@ -1,4 +1,4 @@
-//! The nodes that read neighbouring pixels, as a graph uses them.
+//! The nodes that read neighboring pixels, as a graph uses them.
 
 
 use crate::common::{Project, assert_near, mean_difference, pixels_of, rendered};
@@ -33,7 +33,7 @@ fn a_picture_without_depth_is_outlined_where_its_color_changes() {
 #[test]
 fn a_flat_color_passes_through_every_filter() {
     let color = "rgba(0.2, 0.4, 0.6, 0.5) + (pixel.x > 1000 ? 1 : 0)";
-    for node in ["EdgeBlur", "Kuwahara", "Smear", "Dilate", "Erode"] {
+    for node in ["EdgeAwareBlur", "Kuwahara", "Smear", "Dilate", "Erode"] {
         let pixels = pixels_of(&format!(r#"{node}(image: "{color}")"#), 9, 7);
         assert_near(&pixels[30], &[0.1, 0.2, 0.3, 0.5], 1e-5);
     }
@@ -45,10 +45,10 @@ fn a_small_render_matches_a_large_one_scaled_down() {
         r#"Outline(width: "1 + 2 * pixel.uv.x", taper: 6, detail: 2, gap: 6)"#,
         r#"Clamp(value: Distance(mask: "pass.albedo > 0.35", reach: 20), low: -20, high: 20)"#,
         r#"Dilate(image: "pass.albedo", radius: 3)"#,
-        r#"EdgeBlur(image: "pass.albedo", tolerance: 0.3)"#,
+        r#"EdgeAwareBlur(image: "pass.albedo", tolerance: 0.3)"#,
         r#"Kuwahara(image: "pass.albedo", radius: 5)"#,
         r#"FlowEdges(image: "pass.albedo")"#,
-        r#"Smear(image: "pass.albedo", flow: (0.6, 0.8))"#,
+        r#"Smear(image: "pass.albedo", direction: (0.6, 0.8))"#,
     ];
     for look in looks {
         let project = Project::new();

@@ -83,12 +83,12 @@ fn wires_read_rho_sigma_lambda_and_the_canonical_place() {
 fn a_line_grows_widens_and_darkens_over_its_own_intervals() {
     let line = "Line(path: [(0, 0), (0, 1)], profile: [1, 0], length: Detail(low: 0, high: 2), \
                 width: Detail(low: 1, high: 3, a: 2, b: 4), color: Detail(low: 2, high: 4, a: 1, b: 0))";
-    for (lambda, length, width, grey) in [(1, 2.0, 0.2, 1.0), (2, 4.0, 0.3, 1.0), (3, 4.0, 0.4, 0.5)] {
+    for (lambda, length, width, gray) in [(1, 2.0, 0.2, 1.0), (2, 4.0, 0.3, 1.0), (3, 4.0, 0.4, 0.5)] {
         let pixels = one_graftal("", "(0, 1, 0)", &format!("shapes: [{line}], size: 4, lambda: {lambda}"));
         let [area, _, _] = area_and_middle(&pixels);
         // A triangle, and the round end at its foot.
         assert_near(&[area], &[0.5 * length * width + 0.39 * width * width], 0.02);
-        assert_near(&[pixels[45 * SIDE + 50][0] / pixels[45 * SIDE + 50][3]], &[grey], 1e-3);
+        assert_near(&[pixels[45 * SIDE + 50][0] / pixels[45 * SIDE + 50][3]], &[gray], 1e-3);
     }
 }
 
@@ -156,7 +156,7 @@ fn a_file_places_graftals_and_overrides_single_ones() {
         (r#"(object: "gone", near: (2, 0, 0)), (object: "sheet/quad", near: (-2, 0, 0))"#, [1.0, -2.0, 0.0]),
     ];
     for (entries, expected) in cases {
-        assert_near(&area_and_middle(&placed(entries, "Place(FILE)").unwrap()), &expected, 0.01);
+        assert_near(&area_and_middle(&placed(entries, "ReadPoints(FILE)").unwrap()), &expected, 0.01);
     }
     let entries = r##"(index: 0, scale: 0), (index: 2, color: "#ff0000")"##;
     let pixels = placed(entries, r#"Override(points: MeshPoints(on: "sheet"), FILE)"#).unwrap();
@@ -174,7 +174,7 @@ fn a_bad_entry_is_reported_at_its_line() {
         (r#"(index: 1), (index: 1)"#, "overridden twice"),
     ];
     for (entries, expected) in cases {
-        let message = placed(entries, "Place(FILE)").unwrap_err();
+        let message = placed(entries, "ReadPoints(FILE)").unwrap_err();
         assert!(message.contains(expected) && message.contains("placed.ron:2"), "{message}");
     }
 }

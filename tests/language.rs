@@ -55,7 +55,7 @@ fn maths_is_total() {
 }
 
 #[test]
-fn colours_are_linear_and_premultiplied_and_keep_their_alpha() {
+fn colors_are_linear_and_premultiplied_and_keep_their_alpha() {
     for (output, expected) in [
         ("\"#808080\"", [0.215_861, 0.215_861, 0.215_861, 1.0]),
         ("(0.5, 0.25, 1)", [0.5, 0.25, 1.0, 1.0]),

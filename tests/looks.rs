@@ -26,7 +26,7 @@ fn small(look: &str, source: Option<&Path>, height: usize) -> Vec<[f32; 4]> {
     rendered(renderer.set_size(height * 16 / 9, height).set_samples(1)).pixels()
 }
 
-/// How far the picture is from one flat colour.
+/// How far the picture is from one flat color.
 fn contrast(pixels: &[[f32; 4]]) -> f32 {
     let mean =
         std::array::from_fn(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>() / pixels.len() as f32);

@@ -102,7 +102,7 @@ fn a_sphere_has_one_round_contour_where_the_tangent_cone_touches() {
 fn a_cube_shows_nine_of_its_edges() {
     let (cube, corner) = (r#""cube": Box(size: 2)"#, "Orthographic(position: (9, 9, 9), target: (0, 0, 0), height: 4)");
     let edge = 100.0 * (2f32 / 3.0).sqrt();
-    for (contours, count) in [("Contours()", 9), ("Contours(creases: false)", 6), ("Contours(angle: 100)", 6)] {
+    for (contours, count) in [("Contours()", 9), ("Contours(crease: false)", 6), ("Contours(crease_angle: 100)", 6)] {
         let lengths: Vec<f32> = paths(&svg(cube, corner, contours)).iter().map(|path| length(path)).collect();
         assert_near(&lengths, &vec![edge; count], 2.0);
     }
@@ -129,7 +129,7 @@ fn an_open_surface_has_borders() {
     let card = r#""card": Plane(size: 2, rotation: (90, 0, 0))"#;
     let drawn = pixels(card, FRONT, r#"output: Ink(strokes: Contours(), width: "2 * point.border")"#);
     assert_near(&[ink(&drawn)], &[800.0], 8.0);
-    assert_eq!(ink(&pixels(card, FRONT, "output: Contours(borders: false)")), 0.0);
+    assert_eq!(ink(&pixels(card, FRONT, "output: Contours(border: false)")), 0.0);
 }
 
 #[test]
@@ -225,7 +225,7 @@ fn hatching_goes_round_a_cylinder_and_can_be_crossed() {
     // The axis runs down to the right on screen.
     let log = r#""log": Cylinder(radius: 1, height: 12, rotation: (0, 0, 45))"#;
     for (turn, expected) in [(0, 0.0), (90, 1.0)] {
-        let hatch = format!("Hatch(darkness: 1, looseness: 0, length: 30, turn: {turn})");
+        let hatch = format!("Hatch(darkness: 1, looseness: 0, length: 30, twist: {turn})");
         let found = paths(&svg(log, FRONT, &hatch));
         let along_axis = |path: &Vec<[f32; 2]>| {
             let [first, last] = [path[0], path[path.len() - 1]];
@@ -254,8 +254,8 @@ fn streamlines_curve_with_their_field_or_stay_straight() {
 
 #[test]
 fn a_negative_light_takes_away_what_a_positive_one_adds() {
-    let lit = r#"AdditiveLight(base: 0.5, color: (0.2, 0.1, 0), strength: 1, direction: (0, 0, 1))"#;
-    let shaded = format!("AdditiveLight(base: {lit}, color: (0.4, 0.4, 2), strength: -1, direction: (0, 1.7320508, 1))");
+    let lit = r#"AdditiveLight(over: 0.5, color: (0.2, 0.1, 0), strength: 1, direction: (0, 0, 1))"#;
+    let shaded = format!("AdditiveLight(over: {lit}, color: (0.4, 0.4, 2), strength: -1, direction: (0, 1.7320508, 1))");
     assert_near(&pixels(WALL, FRONT, &format!("output: {shaded}"))[0], &[0.5, 0.4, 0.0, 1.0], 1e-4);
 }
 
@@ -293,7 +293,7 @@ proptest! {
         let [length, turn, bend, width, taper, direction] = picks.map(|pick| format!("point.random * {}", values[pick]));
         let direction = direction.replace("point.random", "(pixel.uv - 0.5)");
         let strokes = format!(
-            r#"Streamlines(points: Scatter(spacing: 40), direction: "{direction}", length: "{length}", turn: "{turn}",
+            r#"Streamlines(points: Scatter(spacing: 40), direction: "{direction}", length: "{length}", twist: "{turn}",
                 bend: "{bend}", count: 3, clearance: {}, looseness: 1, overshoot: 9)"#,
             0.7 * f64::from(clearance)
         );

@@ -41,7 +41,7 @@ impl Watching {
         image::open(self.project.path("g.png")).unwrap().into_rgb8().get_pixel(0, 0).0
     }
 
-    /// The very next render must show this colour: an extra one for an earlier save would show another.
+    /// The very next render must show this color: an extra one for an earlier save would show another.
     #[track_caller]
     fn shows(&self, color: [u8; 3]) -> String {
         let text = self.next();
@@ -57,26 +57,26 @@ impl Drop for Watching {
     }
 }
 
-fn grey(level: u8) -> String {
+fn gray(level: u8) -> String {
     format!("Graph(size: (4, 4), output: \"#{level:02x}{level:02x}{level:02x}\")")
 }
 
 #[test]
 fn every_way_of_saving_gives_one_render() {
     for flags in [&[][..], &["--poll"]] {
-        let watching = Watching::start(&grey(1), flags);
+        let watching = Watching::start(&gray(1), flags);
         let project = &watching.project;
         watching.shows([1; 3]);
-        project.write("g.ron", grey(2));
+        project.write("g.ron", gray(2));
         watching.shows([2; 3]);
         for level in [3, 4] {
-            std::fs::rename(project.write("g.ron.tmp", grey(level)), project.path("g.ron")).unwrap();
+            std::fs::rename(project.write("g.ron.tmp", gray(level)), project.path("g.ron")).unwrap();
             watching.shows([level; 3]);
         }
         std::fs::remove_file(project.path("g.ron")).unwrap();
-        project.write("g.ron", grey(5));
+        project.write("g.ron", gray(5));
         watching.shows([5; 3]);
-        project.write("g.ron", grey(5));
+        project.write("g.ron", gray(5));
         project.write("unrelated.txt", "x");
         assert!(watching.lines.recv_timeout(Duration::from_millis(400)).is_err(), "nothing that was read has changed");
     }
@@ -84,12 +84,12 @@ fn every_way_of_saving_gives_one_render() {
 
 #[test]
 fn a_broken_save_keeps_the_last_picture_and_a_file_that_was_missing_mends_it() {
-    let watching = Watching::start(&grey(1), &[]);
+    let watching = Watching::start(&gray(1), &[]);
     watching.shows([1; 3]);
     watching.project.write("g.ron", "Graph(size: (4, 4),\noutput: Mine())");
     let text = watching.next();
     assert!(text.contains("no node `Mine`") && text.contains("g.ron:2:9") && watching.color() == [1; 3], "{text}");
-    watching.project.write("nodes/mine.ron", grey(7));
+    watching.project.write("nodes/mine.ron", gray(7));
     watching.shows([7; 3]);
     watching.project.write("nodes/mine.ron", "Graph(output: Texture(path: \"../maps/t.png\", at: 0.5))");
     assert!(watching.next().contains("t.png"));
@@ -120,11 +120,11 @@ fn a_save_during_a_render_cancels_it() {
     let noise =
         |seed: usize| format!("\"n{seed}\": Noise(at: \"vec3(pixel.xy, 1)\", kind: Cell, octaves: 10, seed: {seed}),");
     let (nodes, sum): (String, String) = (0..12).map(|seed| (noise(seed), format!("n{seed} + "))).unzip();
-    let watching = Watching::start(&grey(1), &[]);
+    let watching = Watching::start(&gray(1), &[]);
     watching.shows([1; 3]);
     // This would take many minutes.
     watching.project.write("g.ron", format!("Graph(size: (4000, 16000), nodes: {{{nodes}}}, output: \"{sum}0\")"));
     std::thread::sleep(Duration::from_millis(1500));
-    watching.project.write("g.ron", grey(2));
+    watching.project.write("g.ron", gray(2));
     watching.shows([2; 3]);
 }

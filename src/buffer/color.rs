@@ -1,4 +1,4 @@
-//! Colour is linear, premultiplied RGBA in f32. These are the ways in and out.
+//! Color is linear, premultiplied RGBA in f32. These are the ways in and out.
 
 /// Rec. 709 weights of red, green and blue.
 pub const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];

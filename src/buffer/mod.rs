@@ -1,4 +1,4 @@
-//! The data that every stage shares: planes of samples, colour, passes, textures and content hashes.
+//! The data that every stage shares: planes of samples, color, passes, textures and content hashes.
 
 mod cancel;
 pub mod color;

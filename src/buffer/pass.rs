@@ -29,7 +29,7 @@ macro_rules! passes {
                 match self { $(Pass::$variant => $name),* }
             }
 
-            /// A colour with three channels is opaque.
+            /// A color with three channels is opaque.
             pub fn value_type(self) -> Type {
                 match self { $(Pass::$variant => Type::$type),* }
             }
@@ -53,8 +53,8 @@ macro_rules! passes {
 passes! {
     Beauty "beauty" Color ["R", "G", "B", "A"] [1.0, 1.0, 1.0, 1.0] "A plain shaded render, or the image that was read.";
     Alpha "alpha" Float ["Y"] [1.0] "Coverage: 1 on a surface, 0 on the background.";
-    Albedo "albedo" Color ["R", "G", "B"] [1.0, 1.0, 1.0] "Surface colour.";
-    Diffuse "diffuse" Color ["R", "G", "B"] [1.0, 1.0, 1.0] "Light that arrives: the sum over lights of shadow × max(n·l, 0) × colour.";
+    Albedo "albedo" Color ["R", "G", "B"] [1.0, 1.0, 1.0] "Surface color.";
+    Diffuse "diffuse" Color ["R", "G", "B"] [1.0, 1.0, 1.0] "Light that arrives: the sum over lights of shadow × max(n·l, 0) × color.";
     Specular "specular" Color ["R", "G", "B"] [0.0, 0.0, 0.0] "Highlights.";
     Shadow "shadow" Float ["Y"] [1.0] "1 where the main light reaches, 0 in its cast shadow.";
     Lambert "lambert" Float ["Y"] [1.0] "Signed n·l of the main light.";

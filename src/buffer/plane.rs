@@ -103,7 +103,7 @@ impl Plane {
         self.clamped_row(y)[x.clamp(0, self.width as isize - 1) as usize]
     }
 
-    /// A filtered look-up, with the centre of the first sample at (0.5, 0.5).
+    /// A filtered look-up, with the center of the first sample at (0.5, 0.5).
     #[inline(always)]
     pub fn bilinear(&self, x: f32, y: f32) -> f32 {
         let (x, y) = ((x - 0.5).clamp(-1.0, 1e7), (y - 0.5).clamp(-1.0, 1e7));

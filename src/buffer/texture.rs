@@ -95,7 +95,7 @@ impl Texture {
         self.levels[0].size
     }
 
-    /// How many texels a sample spans, given how UV changes to its neighbours on screen.
+    /// How many texels a sample spans, given how UV changes to its neighbors on screen.
     #[inline]
     pub fn footprint(&self, uv_across: Vec2, uv_down: Vec2) -> f32 {
         let texels = Vec2::new(self.size().width as f32, self.size().height as f32);
@@ -121,9 +121,9 @@ impl Texture {
 mod tests {
     use super::*;
 
-    fn texture(width: usize, greys: &[f32]) -> Texture {
-        let size = Size::new(width, greys.len() / width);
-        Texture::new(Image { size, pixels: greys.iter().map(|&grey| Vec4::splat(grey)).collect() })
+    fn texture(width: usize, grays: &[f32]) -> Texture {
+        let size = Size::new(width, grays.len() / width);
+        Texture::new(Image { size, pixels: grays.iter().map(|&gray| Vec4::splat(gray)).collect() })
     }
 
     #[test]

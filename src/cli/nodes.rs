@@ -14,6 +14,9 @@ pub struct Arguments {
     /// Print the whole reference as Markdown
     #[arg(long, conflicts_with = "name")]
     markdown: bool,
+    /// Print a graph that shows the node at work
+    #[arg(long, requires = "name")]
+    example: bool,
 }
 
 struct Entry {
@@ -22,11 +25,13 @@ struct Entry {
     doc: String,
     params: Vec<Param>,
     outputs: Vec<String>,
-    example: Option<&'static str>,
+    example: Option<String>,
 }
 
 impl Entry {
-    fn new(section: &'static str, name: String, definition: &Definition, example: Option<&'static str>) -> Self {
+    fn new(section: &'static str, name: String, definition: &Definition, example: Option<&str>) -> Self {
+        let written = definition.example.as_ref().map(|span| span.text().replace("\r", "").replace("\n    ", "\n"));
+        let example = example.map(str::to_owned).or(written);
         let outputs = definition.outputs.iter().map(|output| format!("`{}`", output.key)).collect();
         Self { section, name, doc: one_line(&definition.doc), params: definition.params.clone(), outputs, example }
     }
@@ -46,10 +51,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let exact = entries.iter().find(|entry| entry.name == name);
             let found =
                 exact.or_else(|| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(&node_name(name))));
-            page(found.ok_or_else(|| {
+            let entry = found.ok_or_else(|| {
                 let hint = did_you_mean(name, entries.iter().map(|entry| &entry.name), "the nodes are");
                 Diagnostic::error(format!("there is no node `{name}`")).with_hint(hint)
-            })?)
+            })?;
+            if arguments.example { example_graph(entry) } else { page(entry) }
         }
     };
     terminal::output(&text);
@@ -113,8 +119,13 @@ fn page(entry: &Entry) -> String {
     if !entry.outputs.is_empty() {
         writeln!(text, "\n  Named outputs: {}", entry.outputs.join(", ")).ok();
     }
-    text.extend(entry.example.map(|example| format!("\n  {example}\n")));
+    text.extend(entry.example.iter().map(|example| format!("\n  {example}\n")));
     text
+}
+
+fn example_graph(entry: &Entry) -> String {
+    let example = entry.example.clone().unwrap_or_else(|| format!("{}()", entry.name));
+    format!("Graph(\n    output: {},\n)\n", example.replace('\n', "\n    "))
 }
 
 const INTRODUCTION: &str = "\
@@ -123,6 +134,9 @@ const INTRODUCTION: &str = "\
 `shadetree nodes --markdown` writes this page, and `shadetree nodes NAME` shows one node. Every node also takes `pass`,
 by default its caller's. The library is the RON in `nodes/`; the looks, in `graphs/`, are nodes too. A length is in
 pixels of a frame as high as the root graph's `size`.
+
+Each picture is its example on the shipped still life. `shadetree nodes NAME --example` prints that as a graph, and the few
+files that examples name are in [`examples/`](examples).
 ";
 
 fn markdown(entries: &[Entry]) -> String {
@@ -156,10 +170,14 @@ fn markdown(entries: &[Entry]) -> String {
             if !entry.outputs.is_empty() {
                 writeln!(text, "\nNamed outputs: {}.", entry.outputs.join(", ")).ok();
             }
-            text.extend(entry.example.map(|example| format!("\n```ron\n{example}\n```\n")));
+            let (name, file) = (&entry.name, entry.name.to_lowercase());
+            text += &match &entry.example {
+                Some(example) => format!("\n```ron\n{example}\n```\n\n![{name}](images/nodes/{name}.jpg)\n"),
+                None => format!("\n<img src=\"../renders/gallery/{file}.jpg\" alt=\"{name}\" width=\"480\">\n"),
+            };
         }
     }
-    text += "\n## Functions\n\nThey act on each component, and on a colour's RGB.\n\n| Function | |\n|---|---|\n";
+    text += "\n## Functions\n\nThey act on each component, and on a color's RGB.\n\n| Function | |\n|---|---|\n";
     text.extend(function_reference().map(|(signature, doc)| format!("| `{signature}` | {doc} |\n")));
     text
 }

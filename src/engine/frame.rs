@@ -108,7 +108,7 @@ impl Frame {
         Picture { size: self.size, channels: self.color.each_ref().map(Samples::channel) }
     }
 
-    /// The named outputs that are colours.
+    /// The named outputs that are colors.
     pub(crate) fn layer_pictures(&self) -> Vec<(String, Picture<'_>)> {
         let colors = self
             .layers

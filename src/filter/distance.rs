@@ -1,6 +1,6 @@
 //! Euclidean distance to the edge of a mask, at a cost that does not grow with the reach.
 //!
-//! The edge is the set of points where the mask crosses a half, on the lines between the centres of samples. The
+//! The edge is the set of points where the mask crosses a half, on the lines between the centers of samples. The
 //! nearest such point on any column, and the nearest on any row, are each found exactly by the two sweeps of Meijster,
 //! Roerdink and Hesselink. Whole numbers keep the result the same in every region.
 

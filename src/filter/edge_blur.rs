@@ -1,7 +1,7 @@
 //! A blur that does not cross edges.
 //!
 //! Five taps across and five down are applied at strides that double, as in the edge-avoiding à-trous transform of
-//! Dammertz and others. A tap counts for less the more its guide differs from the centre's.
+//! Dammertz and others. A tap counts for less the more its guide differs from the center's.
 
 use super::lanes::larger;
 use super::taps::{in_passes, pad, planes_by_rows};
@@ -19,7 +19,7 @@ pub struct EdgeBlur {
     pub guides: usize,
 }
 
-/// Offsets in strides, and weights beside 6 / 16 at the centre. Their variance is one stride squared.
+/// Offsets in strides, and weights beside 6 / 16 at the center. Their variance is one stride squared.
 const TAPS: [(isize, f32); 4] = [(-2, 0.0625), (-1, 0.25), (1, 0.25), (2, 0.0625)];
 
 struct Pass {
@@ -85,7 +85,7 @@ impl Pass {
         }
     }
 
-    /// The weight that a tap loses stays with the centre, so a pass moves colour about and never makes any.
+    /// The weight that a tap loses stays with the center, so a pass moves color about and never makes any.
     #[inline(always)]
     fn mix(&self, planes: &[&Plane], y: usize, scratch: &mut Scratch, band: &mut Band<'_>) {
         for (channel, plane) in planes.iter().enumerate() {

@@ -8,13 +8,13 @@ use crate::buffer::{Cancel, Plane, Rows, Size};
 /// Takes a flow's x and y, and a lightness. Gives how much darker each sample is than its surround.
 #[derive(Clone, Debug)]
 pub struct FlowEdges {
-    /// Of the centre's Gaussian. The surround's is 1.6 times as wide.
+    /// Of the center's Gaussian. The surround's is 1.6 times as wide.
     pub sigma: f32,
     /// How far differences are gathered along the flow, either way.
     pub length: f32,
 }
 
-/// Taps beside the centre that widen a Gaussian by one spacing in quadrature.
+/// Taps beside the center that widen a Gaussian by one spacing in quadrature.
 const SURROUND: [(f32, f32); 4] = [(-2.0, 0.0625), (-1.0, 0.25), (1.0, 0.25), (2.0, 0.0625)];
 const SURROUND_WEIGHT: f32 = 0.625;
 /// √(1.6² − 1).

@@ -1,4 +1,4 @@
-//! The anisotropic Kuwahara filter of Kyprianidis, Kang and Döllner: each sample takes the colour of the calmest
+//! The anisotropic Kuwahara filter of Kyprianidis, Kang and Döllner: each sample takes the color of the calmest
 //! sectors of an ellipse that lies along the flow.
 //!
 //! The ellipse is read at a fixed pattern of spokes and rings, from a picture blurred to suit their spacing. So the
@@ -22,12 +22,12 @@ pub struct Kuwahara {
 }
 
 const SECTORS: usize = 8;
-/// A sector has a spoke of its own, and shares the one on each side with its neighbour.
+/// A sector has a spoke of its own, and shares the one on each side with its neighbor.
 const SPOKES: usize = 2 * SECTORS;
 /// Each tap's distance in radii and its weight: its ring's area under a Gaussian. Shared spokes lie between the rings.
 const OWN_TAPS: [(f32, f32); 4] = [(0.2, 0.19), (0.45, 0.32), (0.7, 0.3), (0.95, 0.19)];
 const SHARED_TAPS: [(f32, f32); 4] = [(0.14, 0.14), (0.35, 0.29), (0.58, 0.32), (0.83, 0.25)];
-/// Every sector holds the centre, or a sample beside an edge could as well take the colour beyond it.
+/// Every sector holds the center, or a sample beside an edge could as well take the color beyond it.
 const CENTER_WEIGHT: f32 = 0.04;
 const BLUR_IN_RADII: f32 = 0.07;
 const MOST_STRETCH: f32 = 7.0;

@@ -1,4 +1,4 @@
-//! Neighbourhood algorithms on planes. They know nothing of graphs, and their lengths are in samples.
+//! Neighborhood algorithms on planes. They know nothing of graphs, and their lengths are in samples.
 
 mod blur;
 mod distance;
@@ -29,7 +29,7 @@ pub use tensor::StructureTensor;
 
 use crate::buffer::{Cancel, Plane, Rows, Size};
 
-/// Settings that turn planes into planes. Borders repeat, and colours are premultiplied.
+/// Settings that turn planes into planes. Borders repeat, and colors are premultiplied.
 pub trait Filter: std::fmt::Debug + Send + Sync {
     /// How many rows the inputs need above and below those asked for.
     fn margin(&self) -> usize;

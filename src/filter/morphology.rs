@@ -35,7 +35,7 @@ impl Filter for Morphology {
 
     fn run(&self, inputs: &[&Plane], frame: Size, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
         let radius = length(self.radius).min((frame.width + frame.height) as f32);
-        // Half the chord at each whole distance from the centre.
+        // Half the chord at each whole distance from the center.
         let chords: Vec<f32> =
             (0..=radius as usize).map(|away| larger(radius * radius - (away * away) as f32, 0.0).sqrt()).collect();
         let spread = |plane: &&Plane| {

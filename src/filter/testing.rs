@@ -65,7 +65,7 @@ pub fn check_regions<F: Filter>(input_count: usize, with_length: impl Fn(f32) ->
     outcome.unwrap();
 }
 
-/// A plane whose samples are a function of their centres.
+/// A plane whose samples are a function of their centers.
 pub fn picture(side: usize, value: impl Fn(Vec2) -> f32 + Sync) -> Plane {
     Plane::from_fn(side, 0..side, |x, y| value(Vec2::new(x as f32, y as f32) + 0.5))
 }

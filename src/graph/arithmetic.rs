@@ -1,4 +1,4 @@
-//! The rules of numbers, vectors and colours: widening, swizzles and operations by component.
+//! The rules of numbers, vectors and colors: widening, swizzles and operations by component.
 
 use super::compiler::reported;
 use super::{Compiler, Num, Value};
@@ -23,7 +23,7 @@ impl Compiler<'_> {
         self.program.constant(value).into()
     }
 
-    /// Two or three numbers make a vector, and four a premultiplied colour.
+    /// Two or three numbers make a vector, and four a premultiplied color.
     pub fn vector(&mut self, values: &[f32]) -> Num {
         Num::new(&values.iter().map(|&value| self.program.constant(value)).collect::<Vec<_>>())
     }
@@ -35,10 +35,10 @@ impl Compiler<'_> {
             Value::Object(object) => return object.picture(self),
             Value::Absent if self.is_only_checking() => return reported(),
             value @ Value::Absent => (value, "choose with `has(name) ? name : other`"),
-            value @ Value::Items(_) => (value, "a vector or a colour has round brackets, as in `(1, 0.5, 0)`"),
+            value @ Value::Items(_) => (value, "a vector or a color has round brackets, as in `(1, 0.5, 0)`"),
             value => (value, "only a param of its own type can take it"),
         };
-        Diagnostic::error(format!("expected a number, a vector or a colour, found {}", found.describe()))
+        Diagnostic::error(format!("expected a number, a vector or a color, found {}", found.describe()))
             .with_hint(hint)
             .into()
     }
@@ -86,7 +86,7 @@ impl Compiler<'_> {
         nums.iter().map(|&num| self.cast(num, kind)).collect()
     }
 
-    /// Applies `work` to each component. A colour keeps the alpha of the first colour.
+    /// Applies `work` to each component. A color keeps the alpha of the first color.
     pub fn by_component(&mut self, nums: &[Num], mut work: impl FnMut(&mut Self, &[Wire]) -> Wire) -> Result<Num> {
         let alike = self.alike(nums)?;
         let mut component = |index| work(self, &alike.iter().map(|num| num.get(index)).collect::<Vec<_>>());
@@ -106,7 +106,7 @@ impl Compiler<'_> {
         Num::new(&(0..nums[0].kind.width()).map(|index| self.dot(&column(index), weights)).collect::<Vec<_>>())
     }
 
-    /// Two or three components make a vector; four make a colour from straight RGB and alpha.
+    /// Two or three components make a vector; four make a color from straight RGB and alpha.
     pub(super) fn tuple(&mut self, parts: &[Num]) -> Result<Num> {
         let mut wires = Vec::new();
         for &part in parts {
@@ -121,7 +121,7 @@ impl Compiler<'_> {
                 Ok(Num::new(&[r, g, b, a]))
             }
             _ => Diagnostic::error(format!("this has {} components", wires.len()))
-                .with_hint("a vector has 2 or 3 and a colour 3 or 4; a list has square brackets")
+                .with_hint("a vector has 2 or 3 and a color 3 or 4; a list has square brackets")
                 .into(),
         }
     }

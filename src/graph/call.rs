@@ -78,7 +78,7 @@ impl<'a> Call<'_, 'a> {
         Ok(self.input(name)?.get(0))
     }
 
-    /// An input that must vary over pixels alone, as one whose neighbours are read.
+    /// An input that must vary over pixels alone, as one whose neighbors are read.
     pub fn pixels(&mut self, name: &str) -> Result<Num> {
         self.read(name, |cx, value| cx.num(value).and_then(|num| cx.check_pixels(num)))
     }

@@ -25,6 +25,8 @@ pub struct Definition {
     /// The same for every path that leads to this file.
     pub(super) identity: Location,
     pub doc: String,
+    /// A use of this graph as a node, for the reference. It is not evaluated.
+    pub example: Option<Span>,
     pub source: Option<(String, Span)>,
     pub size: Size,
     pub fps: Option<f32>,
@@ -59,6 +61,7 @@ impl Definition {
         };
         let mut definition = Self::empty(location.clone());
         definition.doc = fields.optional("doc", Item::text).unwrap_or_default().to_owned();
+        definition.example = fields.optional("example", |item| Ok(item.span.clone()));
         definition.source = fields.optional("source", |item| Ok((item.text()?.to_owned(), item.span.clone())));
         definition.size = fields.optional("size", size).unwrap_or(definition.size);
         definition.fps = fields.optional("fps", |item| item.float_in(0.01..=1000.0));
@@ -84,6 +87,7 @@ impl Definition {
             location,
             identity,
             doc: String::new(),
+            example: None,
             source: None,
             size: Size::new(1920, 1080),
             fps: None,

@@ -9,7 +9,7 @@ use Body::{Compare, Each, Formula, Rust, Straight};
 
 enum Body {
     Each(Op),
-    /// On floats: a colour gives its luminance.
+    /// On floats: a color gives its luminance.
     Compare(Op),
     Formula(&'static str),
     /// Formulas in turn, each reading the last one's result as `c`, on three plain components.
@@ -85,11 +85,11 @@ static FUNCTIONS: &[Function] = &[
     Function("rotate", "v, angle", Formula("vec2(v) * cos(angle) + (-v.y, v.x) * sin(angle)"), "A Vec2 turned from X toward Y, in radians."),
     Function("vec2", "...", Rust(|cx, n| built(cx, n, Type::Vec2)), "From components, or one float for all."),
     Function("vec3", "...", Rust(|cx, n| built(cx, n, Type::Vec3)), "From components, or one float for all."),
-    Function("rgb", "...", Rust(|cx, n| built(cx, n, Type::Vec3).and_then(|rgb| cx.cast(rgb, Type::Color))), "An opaque colour from linear components."),
-    Function("rgba", "...", Rust(|cx, n| built(cx, n, Type::Color)), "A colour from straight RGB and alpha, as in `rgba(ink, 0.5)`: it multiplies them."),
+    Function("rgb", "...", Rust(|cx, n| built(cx, n, Type::Vec3).and_then(|rgb| cx.cast(rgb, Type::Color))), "An opaque color from linear components."),
+    Function("rgba", "...", Rust(|cx, n| built(cx, n, Type::Color)), "A color from straight RGB and alpha, as in `rgba(ink, 0.5)`: it multiplies them."),
     Function("vec4", "...", Rust(|cx, n| built(cx, n, Type::Color)), "The same as `rgba`."),
-    Function("premultiplied", "rgb, alpha", Rust(premultiplied), "A colour from RGB that is multiplied already."),
-    Function("straight", "color", Formula("rgb(color / color.a)"), "The colour made opaque: RGB divided by alpha."),
+    Function("premultiplied", "rgb, alpha", Rust(premultiplied), "A color from RGB that is multiplied already."),
+    Function("straight", "color", Formula("rgb(color / color.a)"), "The color made opaque: RGB divided by alpha."),
     Function("luminance", "color", Rust(|cx, n| cx.cast(n[0], Type::Color).and_then(|color| cx.cast(color, Type::Float))), "By the weights of Rec. 709."),
     Function("to_srgb", "x", Formula("mix(x * 12.92, 1.055 * pow(max(x, 0), 1 / 2.4) - 0.055, step(0.0031308, x))"), "Linear to sRGB."),
     Function("from_srgb", "x", Formula("mix(x / 12.92, pow(max(x + 0.055, 0) / 1.055, 2.4), step(0.04045, x))"), "sRGB to linear."),
@@ -172,7 +172,7 @@ impl Compiler<'_> {
             Formula(text) => {
                 let result =
                     self.formula(text, &names.split(", ").zip(arguments.iter().copied()).collect::<Vec<_>>())?;
-                // A formula may name its arguments in any order, but the alpha is that of the first colour.
+                // A formula may name its arguments in any order, but the alpha is that of the first color.
                 Ok(match arguments.iter().find(|num| num.kind == Type::Color) {
                     Some(first) if result.kind == Type::Color && name != "straight" => {
                         Num::new(&[result.components(), &[first.get(3)]].concat())
@@ -197,13 +197,13 @@ impl Compiler<'_> {
     pub fn check_pixels(&mut self, num: Num) -> Result<Num> {
         match num.wires().iter().map(|&wire| self.program.domains(wire)).any(|domains| domains.point || domains.mark) {
             true => Diagnostic::error("this must be a picture, but it depends on `point` or `mark`")
-                .with_hint("only pixels have neighbours: draw the marks first, or make this of `pass` and `pixel`")
+                .with_hint("only pixels have neighbors: draw the marks first, or make this of `pass` and `pixel`")
                 .into(),
             false => Ok(num),
         }
     }
 
-    /// A weighted sum of a pixel wire's neighbours along one axis.
+    /// A weighted sum of a pixel wire's neighbors along one axis.
     pub fn taps(&mut self, wire: Wire, axis: Axis, taps: &[(isize, f32)]) -> Wire {
         match self.program.as_constant(wire) {
             Some(value) => self.program.constant(value * taps.iter().map(|tap| tap.1).sum::<f32>().round()),

@@ -183,7 +183,7 @@ impl<'a> Compiler<'a> {
         self.typed(item, scope, kind, &[])
     }
 
-    /// A number, a vector or a colour.
+    /// A number, a vector or a color.
     pub fn evaluate_num(&mut self, input: Input) -> Result<Num> {
         let num = self.evaluate(input, ParamType::Any).and_then(|value| self.num(value));
         self.blame(input, num)

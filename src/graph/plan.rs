@@ -90,7 +90,7 @@ pub struct Plan {
     pub program: Program,
     /// Each comes after all that it depends on.
     pub steps: Vec<Step>,
-    /// A colour.
+    /// A color.
     pub output: Num,
     pub layers: Vec<(String, Num)>,
     /// Wires such as ids, of which a mean would mean nothing.

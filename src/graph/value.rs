@@ -8,7 +8,7 @@ use crate::files::Location;
 use crate::tape::{StepId, Wire};
 use std::{any::Any, rc::Rc};
 
-/// A number, a vector or a colour, as scalar wires.
+/// A number, a vector or a color, as scalar wires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Num {
     pub kind: Type,
@@ -16,7 +16,7 @@ pub struct Num {
 }
 
 impl Num {
-    /// One to four wires make a float, a vector or a premultiplied colour.
+    /// One to four wires make a float, a vector or a premultiplied color.
     pub fn new(wires: &[Wire]) -> Self {
         let kind = [Type::Float, Type::Vec2, Type::Vec3, Type::Color][wires.len() - 1];
         Self { kind, wires: std::array::from_fn(|index| wires[index.min(wires.len() - 1)]) }
@@ -63,7 +63,7 @@ pub trait Object: Any {
         false
     }
 
-    /// What it shows where a colour is wanted.
+    /// What it shows where a color is wanted.
     fn picture(self: Rc<Self>, _cx: &mut Compiler<'_>) -> Result<Num> {
         let error = Diagnostic::error(format!("{} are not a picture", self.kind()));
         error.with_hint("draw them with a node such as `Sprites`").into()

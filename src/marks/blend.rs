@@ -117,7 +117,7 @@ impl Blender {
         }
     }
 
-    /// Each sample's premultiplied colour.
+    /// Each sample's premultiplied color.
     pub fn finish(&mut self) -> &[Vec4] {
         // Three or more coats that mingle no longer add up to what they cover.
         for (sum, stack) in self.colors.iter_mut().zip(&self.stacks).filter(|(sum, _)| sum.w > 0.0) {

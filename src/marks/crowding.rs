@@ -34,7 +34,7 @@ impl Crowding {
         Self { half, per_cell, columns, rows, cells: vec![NONE; columns * rows], taken: Vec::new() }
     }
 
-    /// The cell at `place`, which is in cells, if it has neighbours to the right and below.
+    /// The cell at `place`, which is in cells, if it has neighbors to the right and below.
     #[inline(always)]
     fn cell(&self, place: Vec2) -> Option<usize> {
         let (column, row) = (place.x as u32 as usize, place.y as u32 as usize);

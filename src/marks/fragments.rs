@@ -1,4 +1,4 @@
-//! One tile: gathers fragments into spans, has the tape colour them, and puts them under what is there.
+//! One tile: gathers fragments into spans, has the tape color them, and puts them under what is there.
 
 use super::Shapes;
 use super::blend::Blender;
@@ -129,7 +129,7 @@ impl<'a> Fragments<'a> {
         }
     }
 
-    /// The part of the tile whose samples' centres lie from `min` to `max` along one axis.
+    /// The part of the tile whose samples' centers lie from `min` to `max` along one axis.
     #[inline(always)]
     pub fn clipped(range: &Range<usize>, min: f32, max: f32) -> Range<usize> {
         let first = |edge: f32| ((edge + 0.5) as usize).clamp(range.start, range.end);

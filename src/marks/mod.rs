@@ -1,4 +1,4 @@
-//! Drawing: shapes on screen become fragments, which a tape colours and which are blended by depth.
+//! Drawing: shapes on screen become fragments, which a tape colors and which are blended by depth.
 //!
 //! A kind of mark is a [`Shapes`]. [`Order`] sorts the shapes of several layers from the front, and [`draw`]
 //! bins them into tiles. Drawing from the front lets a sample that is covered skip all that lies behind.

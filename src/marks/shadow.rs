@@ -1,4 +1,4 @@
-//! The light that passes marks. They are drawn as the light sees them, with their height toward it for a colour:
+//! The light that passes marks. They are drawn as the light sees them, with their height toward it for a color:
 //! each texel then holds how much light they stop, and the mean and the spread of where they stop it.
 
 use super::{Layer, Order, Sprite, draw};
@@ -20,7 +20,7 @@ pub struct ShadowGrid {
 }
 
 impl ShadowGrid {
-    /// Around discs, given as centres and radii. Its texels are a power of two wide and lie on a lattice, so
+    /// Around discs, given as centers and radii. Its texels are a power of two wide and lie on a lattice, so
     /// that it holds still while they move.
     pub fn around(discs: impl Iterator<Item = (Vec2, f32)>) -> Self {
         let (mut min, mut max, mut sum, mut count) = (Vec2::INFINITY, Vec2::NEG_INFINITY, 0.0, 0.0);
@@ -56,7 +56,7 @@ pub struct MarkShadows {
 }
 
 impl MarkShadows {
-    /// The shapes of `layers` lie on `grid`, and their colours are `(height, height², 0, 1)` times their opacity.
+    /// The shapes of `layers` lie on `grid`, and their colors are `(height, height², 0, 1)` times their opacity.
     pub fn new(layers: &[Layer], grid: ShadowGrid, cancel: &Cancel) -> Self {
         let order = Order::new(&layers.iter().map(|layer| &*layer.shapes).collect::<Vec<_>>(), grid.size);
         let open = Plane::filled(grid.size.width, grid.size.rows(), f32::MAX);

@@ -14,7 +14,7 @@ pub enum Wanted {
     Pass(Pass),
     /// The `shadow` pass of the light with this index; 1 throughout if there is no such light.
     LightShadow(usize),
-    /// A material's named colour or texture; transparent black where a material lacks it.
+    /// A material's named color or texture; transparent black where a material lacks it.
     Property(String),
     /// The part, the triangle and two weights of the surface there. A part of -1 is the background.
     Place,

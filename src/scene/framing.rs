@@ -46,7 +46,7 @@ pub(super) fn frame(clouds: &[Arc<[Vec3]>], subject: Bounds, view: View) -> Came
     let (center, inverse) = (subject.center(), view.rotation.conjugate());
     let swept = view.turning.then(|| [swept(clouds, center)]);
     let clouds = swept.as_ref().map_or(clouds, |swept| swept);
-    // The box around some function of the points, which it gets in the camera's axes about the centre.
+    // The box around some function of the points, which it gets in the camera's axes about the center.
     let extent = |measure: &(dyn Fn(Vec3) -> Vec3 + Sync)| {
         let grow = |bounds: Bounds, &point: &Vec3| bounds.union(Bounds::of(&[measure(inverse * (point - center))]));
         let chunks = clouds.par_iter().flat_map(|cloud| cloud.par_chunks(1 << 14));
@@ -70,7 +70,7 @@ pub(super) fn frame(clouds: &[Arc<[Vec3]>], subject: Bounds, view: View) -> Came
             let low = extent(&|point| point - (slope * point.z).extend(0.0)).min.truncate();
             let back = ((high - low) / (2.0 * slope)).max_element().max(seen.max.z + subject.diagonal() * 0.1);
             let mut eye = high.midpoint(low).extend(back);
-            // That centres the tight direction; the slack one takes a few steps.
+            // That centers the tight direction; the slack one takes a few steps.
             for _ in 0..4 {
                 let picture = extent(&|point| (point - eye) / (eye.z - point.z));
                 eye += picture.center().with_z(0.0) * (eye.z - seen.center().z.max(seen.max.z * 0.5));

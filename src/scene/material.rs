@@ -15,7 +15,7 @@ pub struct Map {
     pub wrap: [Wrap; 2],
 }
 
-/// A premultiplied colour, times a texture if there is one.
+/// A premultiplied color, times a texture if there is one.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub factor: Vec4,
@@ -43,7 +43,7 @@ pub struct Material {
     pub specular: f32,
     /// Where false, triangles seen from behind are not drawn.
     pub double_sided: bool,
-    /// Free-form colours, numbers and textures for graphs to read.
+    /// Free-form colors, numbers and textures for graphs to read.
     pub properties: BTreeMap<String, Property>,
 }
 

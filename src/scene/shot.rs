@@ -14,7 +14,7 @@ pub struct Part {
     pub id: u32,
     /// An index into [`Geometry::materials`]; the `material` pass holds this plus 1.
     pub material: usize,
-    /// Triangles, UVs and colours. Its own positions and normals are in the object's space.
+    /// Triangles, UVs and colors. Its own positions and normals are in the object's space.
     pub mesh: Arc<Mesh>,
     /// The mesh's vertices in world space, as posed.
     pub positions: Arc<[Vec3]>,

@@ -18,7 +18,7 @@ pub(super) struct Stage {
     pub material_hash: ContentHash,
     /// Where the materials of each model start.
     pub model_materials: BTreeMap<ContentHash, usize>,
-    /// The materials whose colour is keyed.
+    /// The materials whose color is keyed.
     pub tints: Vec<(usize, Tint)>,
     pub cameras: Vec<(String, CameraRig)>,
     pub lights: Vec<(String, LightRig)>,

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 pub enum Tuned {
     Flag(bool),
     Number(f64),
-    /// A hex colour or a choice.
+    /// A hex color or a choice.
     Word(String),
     Vector(Vec<f64>),
 }
@@ -85,7 +85,7 @@ impl Tuned {
     }
 }
 
-/// An opaque colour that a screen has.
+/// An opaque color that a screen has.
 fn hex(color: [f32; 4]) -> Option<String> {
     let [red, green, blue, _] = color.map(|value| (linear_to_srgb(value) * 255.0).round() as u8);
     let fits = color[3] == 1.0 && color.iter().all(|value| (0.0..=1.0).contains(value));

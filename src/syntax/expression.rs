@@ -210,7 +210,7 @@ impl<'a> Parser<'a> {
                 (
                     length,
                     parse_hex(&rest[..length]).map(Term::Color),
-                    ("this is not a colour", "write `#rrggbb` or `#rrggbbaa`"),
+                    ("this is not a color", "write `#rrggbb` or `#rrggbbaa`"),
                 )
             }
             [quote @ (b'\'' | b'"'), ..] => {
@@ -222,7 +222,7 @@ impl<'a> Parser<'a> {
                     ("this text is never closed", "add the closing `'`"),
                 )
             }
-            _ => return self.unexpected("a number, a colour or a name"),
+            _ => return self.unexpected("a number, a color or a name"),
         };
         let span = self.advance(length);
         match term {
@@ -277,7 +277,7 @@ mod tests {
             ("a * 0,5", "decimal comma", 5),
             ("a ^ 2", "no operator", 3),
             ("(a + b", "ends too soon", 7),
-            ("1 + #12345", "not a colour", 5),
+            ("1 + #12345", "not a color", 5),
             ("pass[‘x’]", "typographic quote", 6),
             ("Blur(image: a)", "names an input", 6),
             ("2 a", "expected an operator", 3),

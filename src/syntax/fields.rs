@@ -115,14 +115,14 @@ impl Item {
         Ok(values)
     }
 
-    /// A fixed colour, linear and premultiplied: hex in sRGB, a linear tuple, or a number for a grey.
+    /// A fixed color, linear and premultiplied: hex in sRGB, a linear tuple, or a number for a gray.
     pub fn color(&self) -> Result<[f32; 4]> {
         match &self.kind {
             Kind::Text(text) if let Some(color) = parse_hex(text.trim()) => Ok(color),
-            Kind::Number(_) => self.float().map(|grey| [grey, grey, grey, 1.0]),
+            Kind::Number(_) => self.float().map(|gray| [gray, gray, gray, 1.0]),
             Kind::Tuple(None, items) if items.len() == 3 => self.floats().map(|[r, g, b]| [r, g, b, 1.0]),
             Kind::Tuple(None, items) if items.len() == 4 => self.floats().map(|[r, g, b, a]| [r * a, g * a, b * a, a]),
-            _ => self.expected("a colour", "\"#ff8800\""),
+            _ => self.expected("a color", "\"#ff8800\""),
         }
     }
 

@@ -51,7 +51,7 @@ pub(super) fn explain(error: &SpannedError, parsed: &Span) -> Diagnostic {
         (_, Some(c)) if c.is_whitespace() && !c.is_ascii() => ("this is a typographic space", "use a plain space"),
         (_, Some('−' | '–' | '—')) => ("this is a typographic dash", "use the plain minus `-`"),
         (_, Some('#')) => {
-            ("`#` cannot stand here", "a colour goes in quotes, as `\"#ff8800\"`; a comment starts with `//`")
+            ("`#` cannot stand here", "a color goes in quotes, as `\"#ff8800\"`; a comment starts with `//`")
         }
         (_, Some('=')) => ("`=` cannot stand here", "write `name: value`"),
         (_, Some('.' | '*' | '+' | '-' | '/' | '?')) => {

@@ -1,6 +1,6 @@
 //! Evaluates pixel wires over bands of rows, in parallel.
 //!
-//! A stencil needs its source on neighbouring rows. Such sources form stages, each with a tape of its
+//! A stencil needs its source on neighboring rows. Such sources form stages, each with a tape of its
 //! own, that run a few rows ahead of their readers and keep only those rows. So a Sobel, a threshold
 //! and a blur pass through memory once, and nothing between them leaves the processor's cache.
 
@@ -11,7 +11,7 @@ use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// The centres of a span's samples, from its start.
+/// The centers of a span's samples, from its start.
 static CENTERS: [f32; LANES] = {
     let (mut centers, mut lane) = ([0.0; LANES], 0);
     while lane < LANES {

@@ -32,12 +32,12 @@ pub enum Node {
     Constant(f32),
     /// Unused places repeat the first argument.
     Op(Op, [Wire; MOST_ARGUMENTS]),
-    /// A sample's centre, counted from the top left corner of the frame.
+    /// A sample's center, counted from the top left corner of the frame.
     X,
     Y,
     /// A plane that a step makes.
     Channel(StepId, usize),
-    /// A sum over a pixel wire's near neighbours.
+    /// A sum over a pixel wire's near neighbors.
     Stencil(Stencil, Wire),
     /// An attribute of the points that a step makes.
     Column(StepId, usize),

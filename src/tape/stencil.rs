@@ -1,4 +1,4 @@
-//! Small neighbourhoods, which are read inside the band and need no plane of their own.
+//! Small neighborhoods, which are read inside the band and need no plane of their own.
 
 use crate::buffer::vectorized;
 

@@ -125,7 +125,7 @@ fn our_functions_agree_with_double_precision() {
 }
 
 #[test]
-fn noise_is_centred_continuous_and_pinned() {
+fn noise_is_centered_continuous_and_pinned() {
     let place = |index| [1, 2, 3].map(|seed| random_unit(seed, index) * 200.0 - 100.0);
     for (op, steepest) in [(Op::Gradient2, 3.0), (Op::Gradient3, 3.0)] {
         let at = |[x, y, z]: [f32; 3]| op.evaluate([x, y, if op == Op::Gradient3 { z } else { 0.0 }, 0.0]);

@@ -81,7 +81,7 @@ impl Browser {
 
     #[track_caller]
     pub fn wait_for_color(&self, color: [u8; 3]) {
-        until(&format!("the colour {color:?}"), || self.pixel(0, 0) == color);
+        until(&format!("the color {color:?}"), || self.pixel(0, 0) == color);
     }
 
     /// Moves a `mouse` or a `pen` through shares of an element's box, with its button down if there is a `pressure`.

@@ -8,7 +8,7 @@ mod page;
 mod painter;
 mod server;
 
-/// One flat colour, which two params decide.
+/// One flat color, which two params decide.
 const FLAT: &str = r##"// 0.5 is "half", and stays.
 Graph(
     size: (64, 36),

@@ -107,7 +107,7 @@ fn only_a_sound_file_that_the_graph_draws_from_is_written() {
 
 #[test]
 fn the_brush_places_edits_and_removes_single_points_by_layer() {
-    let dabs = r##"Sprites(points: Place(path: "p.ron", layer: "dabs"), size: 8, color: "#000000")"##;
+    let dabs = r##"Sprites(points: ReadPoints(path: "p.ron", layer: "dabs"), size: 8, color: "#000000")"##;
     let project = project(&format!("Draw(marks: {dabs}, over: \"#ffffff\")"));
     let other = "    \"other\": [(object: \"ball\", near: (-2, 0, 1.5))]";
     project.write("p.ron", format!("Placements(layers: {{\n{other} // Stays.\n}})"));

@@ -19,7 +19,7 @@ pub static NODE: Builtin = Builtin::new(
     r#"{
         "path": Path(doc: "A stroke file. One that is not there yet is a warning, and has no strokes."),
         "layer": Text(optional: true, doc: "The layers to read, by names with `*` and `?`; by default all strokes. An empty text gives those in no layer."),
-        "magic": Color(default: "straight(pass.beauty)", doc: "The picture that a magic crayon takes its colour from, where the stroke first shows."),
+        "magic": Color(default: "straight(pass.beauty)", doc: "The picture that a magic crayon takes its color from, where the stroke first shows."),
         "jitter": Float(default: 0, min: 0, max: 1000, doc: "How far each stroke sways from its place, as a length."),
         "seed": Int(default: "frame", doc: "Each number gives another jitter; `floor(frame / 2)` holds each for two frames."),
     }"#,
@@ -130,7 +130,7 @@ fn reference(job: &Job<'_>, source: &Source, loaded: &LoadedStrokes) -> Result<R
     Ok(reference)
 }
 
-/// The colour, unless it is magic, the width and the crayon's number.
+/// The color, unless it is magic, the width and the crayon's number.
 fn style(loaded: &LoadedStrokes, stroke: &Stroke) -> (Option<[f32; 4]>, f32, f32) {
     let named = loaded.crayon_box.iter().find(|crayon| Some(&crayon.name) == stroke.crayon.as_ref());
     let of = |crayon: &Crayon| {

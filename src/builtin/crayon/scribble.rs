@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 pub static NODE: Builtin = Builtin::new(
     "Scribble",
-    "Colours in each object with back-and-forth `Strokes`, which start at points on its surface, follow a direction and turn at its border. They have `point.color` and `point.pressure`.",
+    "Colors in each object with back-and-forth `Strokes`, which start at points on its surface, follow a direction and turn at its border. They have `point.color` and `point.pressure`.",
     r#"{
         "points": Points(default: Scatter(spacing: 14), doc: "Where scribbles may start. Those that are needed are taken by `rank`, so they should be much closer than `apart`."),
         "pressure": Float(default: "0.6 * pass.alpha", doc: "A picture of how hard to press. Scribbles keep to where it is above 0."),
@@ -71,7 +71,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(Value::object(strokes))
 }
 
-/// X, Y and the rank of every seed, and what [`manner`] reads of those that are taken, followed by the colour.
+/// X, Y and the rank of every seed, and what [`manner`] reads of those that are taken, followed by the color.
 fn seed_wires(call: &mut Call<'_, '_>, points: &Rc<Points>) -> Result<[Vec<Wire>; 2]> {
     let is_seen = match points.on_screen {
         Some(_) => call.number(1.0),

@@ -8,11 +8,11 @@ pub static NODE: Builtin = Builtin::new(
     "Tooth",
     "The height of drawing paper, made of Perlin and Worley noise: 1 on its peaks, and less in its valleys.",
     r#"{
-        "paper": Choice(default: Corrugated, options: [Corrugated, Watercolor, Rubbed, Smooth], doc: "The kind of paper."),
+        "paper_kind": Choice(default: Corrugated, options: [Corrugated, Watercolor, Rubbed, Smooth], doc: "The kind of paper."),
         "grain": Float(default: 4, min: 0.1, max: 1000, doc: "From one peak to the next, as a length."),
         "seed": Int(default: 0, doc: "Each number gives another sheet."),
     }"#,
-    r#"Tooth(paper: Rubbed, grain: 12)"#,
+    r#"Tooth(paper_kind: Rubbed, grain: 12)"#,
     lower,
 );
 
@@ -26,7 +26,7 @@ pub const PAPERS: [(&str, Paper); 4] = [
 pub const GRAIN: f32 = 4.0;
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
-    let paper = call.choice("paper", &PAPERS)?.unwrap_or(Paper::Corrugated);
+    let paper = call.choice("paper_kind", &PAPERS)?.unwrap_or(Paper::Corrugated);
     let (grain, seed) = (call.constant("grain")?, call.int("seed")?);
     Ok(tooth(call, paper, grain, seed as u32).into())
 }

@@ -22,7 +22,7 @@ pub static NODE: Builtin = Builtin::new(
         "count": Int(default: 20000, min: 0, doc: "The most strokes in one round."),
         "seed": Int(default: 0, doc: "Each number gives other strokes."),
         "gap": Float(default: 16, min: 0.1, doc: "The least step in depth that is an edge, as the length that it would have if seen from the side."),
-        "angle": Float(default: 35, min: 1, max: 180, doc: "The least fold that is an edge, in degrees."),
+        "crease_angle": Float(default: 35, min: 1, max: 180, doc: "The least fold that is an edge, in degrees."),
         "contrast": Float(default: 0.1, min: 0.001, doc: "The least step in `image` that is an edge; from black to white is 1."),
         "image": Color(optional: true, doc: "A picture whose edges are traced too, such as `pass.albedo`."),
         "depth": Float(optional: true, doc: "In place of `pass.depth`."),
@@ -59,7 +59,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         longest: call.length("length")?,
         most: call.int("count")? as usize,
     };
-    let fold = 2.0 * libm::sinf(0.5 * call.constant("angle")?.to_radians());
+    let fold = 2.0 * libm::sinf(0.5 * call.constant("crease_angle")?.to_radians());
     let contrast = call.constant("contrast")? * 3f32.sqrt();
     let (rounds, seed) = (call.int("rounds")? as u32, call.int("seed")? as u32);
     let key = ContentHash::of((rounds, seed)).and_debug(&particles).and_floats(&[gap, fold, contrast]);

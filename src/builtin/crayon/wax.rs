@@ -9,20 +9,20 @@ use std::sync::Arc;
 
 pub static NODE: Builtin = Builtin::new(
     "Wax",
-    "The wax that crayon strokes leave on one sheet of paper. Its peaks take the most, wax makes them slippery, and colours mix where strokes cross.",
+    "The wax that crayon strokes leave on one sheet of paper. Its peaks take the most, wax makes them slippery, and colors mix where strokes cross.",
     r#"{
         "strokes": Any(doc: "`WaxStrokes`, or a list of them in the order that they are drawn."),
-        "over": Color(default: (0, 0, 0, 0), doc: "The paper's colour."),
-        "paper": Choice(default: Corrugated, options: [Corrugated, Watercolor, Rubbed, Smooth], doc: "Gives the defaults of the six inputs below."),
+        "over": Color(default: (0, 0, 0, 0), doc: "The paper's color."),
+        "paper_kind": Choice(default: Corrugated, options: [Corrugated, Watercolor, Rubbed, Smooth], doc: "Gives the defaults of the six inputs below."),
         "height": Float(optional: true, doc: "The paper's height in 0..1, such as a `Tooth` or a `Texture` of a scan."),
         "deposit": Vec2(optional: true, min: 0, max: 1000, doc: "The wax that the highest grain takes from one stroke, at no pressure and at full pressure."),
         "reach": Vec2(optional: true, min: 0, max: 1, doc: "How far below the peaks the tip reaches, at no pressure and at full pressure."),
         "capacity": Float(optional: true, min: 0.001, doc: "The wax that hides the paper."),
         "saturation": Float(optional: true, min: 0, doc: "The strokes after which a grain turns slippery."),
         "slip": Float(optional: true, min: 0, max: 1000, doc: "How fast it then stops taking wax."),
-        "mixing": Choice(default: Subtractive, options: [Subtractive, Average], doc: "Yellow and blue give green by Kubelka and Munk's `Subtractive`, and grey by `Average`."),
+        "mixing": Choice(default: Subtractive, options: [Subtractive, Average], doc: "Yellow and blue give green by Kubelka and Munk's `Subtractive`, and gray by `Average`."),
     }"#,
-    r##"Wax(strokes: [WaxStrokes(strokes: TraceEdges())], paper: Smooth, over: "#f4efe2")"##,
+    r##"Wax(strokes: [WaxStrokes(strokes: TraceEdges())], paper_kind: Smooth, over: "#f4efe2")"##,
     lower,
 );
 
@@ -36,7 +36,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         }
         one => vec![call.blame_input("strokes", rubbing(one))?],
     };
-    let paper = call.choice("paper", &PAPERS)?.unwrap_or(Paper::Corrugated);
+    let paper = call.choice("paper_kind", &PAPERS)?.unwrap_or(Paper::Corrugated);
     let height = if call.has_value("height")? { call.pixels("height")?.get(0) } else { tooth(call, paper, GRAIN, 0) };
     let preset = paper.uptake();
     let uptake = Uptake {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 pub static NODE: Builtin = Builtin::new(
     "WaxStrokes",
-    "Any strokes in wax crayon, for `Wax` to put on paper. Used as a colour, they draw themselves on corrugated paper. The scene does not hide them.",
+    "Any strokes in wax crayon, for `Wax` to put on paper. Used as a color, they draw themselves on corrugated paper. The scene does not hide them.",
     r#"{
         "strokes": Strokes(doc: "The paths of the crayon."),
         "crayon": Text(optional: true, doc: "A crayon of the box, which gives the color, the width and the tip. By default each stroke's own `point.color`, `point.width` and `point.crayon` do."),
@@ -18,7 +18,7 @@ pub static NODE: Builtin = Builtin::new(
         "color": Color(optional: true, doc: "Read where each stroke starts, so any picture makes a magic crayon. Its alpha thins the wax."),
         "width": Float(optional: true, min: 0, max: 1000, doc: "The tip's width, as a length. It may vary along a stroke."),
         "pressure": Float(default: "has(point.pressure) ? point.pressure : 0.6", doc: "From 0 to 1. It may vary along a stroke."),
-        "tip": List(optional: true, doc: "The corners of a convex tip, each `(x, y, pressure)`: a place in half widths, and its share of the pressure at the centre."),
+        "tip": List(optional: true, doc: "The corners of a convex tip, each `(x, y, pressure)`: a place in half widths, and its share of the pressure at the center."),
         "streaks": Float(default: 0.3, min: 0, max: 1, doc: "How unevenly the tip is worn, which leaves lines along the stroke."),
     }"#,
     r#"WaxStrokes(strokes: TraceEdges(), crayon: "blue")"#,

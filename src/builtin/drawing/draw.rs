@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub static NODE: Builtin = Builtin::new(
     "Draw",
-    "Draws marks, sorted against each other and hidden by the scene. `Marks` used as a colour draw themselves so.",
+    "Draws marks, sorted against each other and hidden by the scene. `Marks` used as a color draw themselves so.",
     r#"{
         "marks": Any(doc: "`Marks`, or a list of them."),
         "over": Color(default: (0, 0, 0, 0), doc: "The picture under them."),
@@ -53,7 +53,7 @@ pub(super) fn scene_depth(cx: &mut Compiler<'_>, passes: &Passes) -> Result<Wire
     Ok(if passes.has("depth") { passes.pass(cx, Pass::Depth)? } else { cx.number(BACKGROUND_DEPTH) }.get(0))
 }
 
-/// A colour, split in two: what runs once a point, and the rest.
+/// A color, split in two: what runs once a point, and the rest.
 pub(super) struct Split {
     pub points: StepId,
     pub color: Num,

@@ -1,4 +1,4 @@
-//! `Marks`: shapes on screen, each coloured by wires over its point and its fragments.
+//! `Marks`: shapes on screen, each colored by wires over its point and its fragments.
 
 mod draw;
 mod graftals;
@@ -24,7 +24,7 @@ pub static NODES: &[&Builtin] = &[
     &shadows::NODE,
 ];
 
-/// Shapes of one kind, with one colour.
+/// Shapes of one kind, with one color.
 #[derive(Clone)]
 pub struct MarkLayer {
     /// Its product is an `Arc<dyn Shapes>`.

@@ -57,8 +57,8 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(call.apply("Shadows", needs, &arguments, 1, move |job| Ok(cast(job, &casters)))[0].into())
 }
 
-/// The subject's centre, two axes across the light, and one toward it that measures in sizes of the subject.
-/// A lamp counts as a sun that shines its way on that centre.
+/// The subject's center, two axes across the light, and one toward it that measures in sizes of the subject.
+/// A lamp counts as a sun that shines its way on that center.
 fn light_view(cx: &mut Compiler<'_>, passes: &Rc<Passes>) -> Result<[(&'static str, Num); 4]> {
     let subject = passes.view().subject;
     let toward = match passes.set() {

@@ -17,7 +17,7 @@ pub static NODE: Builtin = Builtin::new(
 
 /// Up to this many samples, the blur runs inside the band and needs no plane.
 const WIDEST_STENCIL: f32 = 2.5;
-/// Under this, a neighbour's weight is lost in rounding.
+/// Under this, a neighbor's weight is lost in rounding.
 const NARROWEST: f32 = 0.15;
 
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {

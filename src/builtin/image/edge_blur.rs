@@ -4,7 +4,7 @@ use crate::filter::EdgeBlur;
 use crate::graph::{Builtin, Call, Value};
 
 pub static NODE: Builtin = Builtin::new(
-    "EdgeBlur",
+    "EdgeAwareBlur",
     "A blur that does not cross edges: it flattens texture and keeps shapes.",
     r#"{
         "image": Any(doc: "A picture of any type."),
@@ -12,7 +12,7 @@ pub static NODE: Builtin = Builtin::new(
         "tolerance": Float(default: 0.1, min: 0, doc: "Differences well under this are blurred away, and those over twice this are kept. Colors are compared as they look; from black to white is 1."),
         "guide": Any(optional: true, doc: "The picture whose edges are kept, such as `pass.normal` or `pass.id`; by default the image."),
     }"#,
-    r#"EdgeBlur(image: "pass.beauty", sigma: 20)"#,
+    r#"EdgeAwareBlur(image: "pass.beauty", sigma: 20)"#,
     lower,
 );
 
@@ -24,11 +24,11 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let mut guides = varying(call, guide);
     let tolerance = tolerance * gray_step(call, guide);
     if !is_guided {
-        let flattened = filtered_picture(call, "EdgeBlur", EdgeBlur { sigma, tolerance, guides: 0 }, &[], guide);
+        let flattened = filtered_picture(call, "EdgeAwareBlur", EdgeBlur { sigma, tolerance, guides: 0 }, &[], guide);
         return from_perceptual(call, flattened).map(Value::Num);
     }
     if guides.is_empty() {
         guides.push(guide.get(0));
     }
-    Ok(filtered_picture(call, "EdgeBlur", EdgeBlur { sigma, tolerance, guides: guides.len() }, &guides, image).into())
+    Ok(filtered_picture(call, "EdgeAwareBlur", EdgeBlur { sigma, tolerance, guides: guides.len() }, &guides, image).into())
 }

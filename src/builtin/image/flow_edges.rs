@@ -15,7 +15,7 @@ pub static NODE: Builtin = Builtin::new(
         "length": Float(default: 12, min: 0, max: 1000, doc: "How far an edge is followed either way. More gives fewer, longer lines."),
         "low": Float(default: 0.012, doc: "Ink begins where the picture is this much darker than its surround. A step from white to black gives 0.11. It may vary."),
         "high": Float(default: 0.018, doc: "Where the ink is full. It may vary."),
-        "flow": Vec2(optional: true, doc: "The way that lines run; by default the image's `StructureTensor`."),
+        "direction": Vec2(optional: true, doc: "The way that lines run; by default the image's `StructureTensor`."),
     }"#,
     r#"FlowEdges(image: "pass.beauty", sigma: 3)"#,
     lower,

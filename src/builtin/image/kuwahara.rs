@@ -12,7 +12,7 @@ pub static NODE: Builtin = Builtin::new(
         "radius": Float(default: 10, min: 0, max: 500, doc: "The size of a dab, as a length."),
         "stretch": Float(default: 1, min: 0, max: 7, doc: "Where the flow has length 1, a dab is 1 + this times as long, and as many times thinner."),
         "sharpness": Int(default: 8, min: 0, max: 32, doc: "How crisply dabs meet; 0 is a plain blur."),
-        "flow": Vec2(optional: true, doc: "The way that dabs lie; by default the image's `StructureTensor`."),
+        "direction": Vec2(optional: true, doc: "The way that dabs lie; by default the image's `StructureTensor`."),
     }"#,
     r#"Kuwahara(image: "pass.beauty", radius: 24)"#,
     lower,

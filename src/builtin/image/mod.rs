@@ -1,4 +1,4 @@
-//! Nodes that read a picture's neighbouring pixels.
+//! Nodes that read a picture's neighboring pixels.
 
 mod blur;
 mod distance;
@@ -74,7 +74,7 @@ fn filtered_picture(
     cx.by_wire(image, |_, wire| channels.iter().position(|&own| own == wire).map_or(wire, |index| results[index]))
 }
 
-/// A colour under a square root, so that differences in the dark count as they look. Data stays as it is.
+/// A color under a square root, so that differences in the dark count as they look. Data stays as it is.
 pub fn perceptual(cx: &mut Compiler<'_>, image: Num) -> Result<Num> {
     curved(cx, image, "sign(x) * sqrt(abs(x))")
 }
@@ -83,7 +83,7 @@ fn from_perceptual(cx: &mut Compiler<'_>, image: Num) -> Result<Num> {
     curved(cx, image, "x * abs(x)")
 }
 
-/// Alpha takes the curve too, so that a mean of premultiplied colours stays premultiplied.
+/// Alpha takes the curve too, so that a mean of premultiplied colors stays premultiplied.
 fn curved(cx: &mut Compiler<'_>, image: Num, curve: &'static str) -> Result<Num> {
     if image.kind != Type::Color {
         return Ok(image);
@@ -92,7 +92,7 @@ fn curved(cx: &mut Compiler<'_>, image: Num, curve: &'static str) -> Result<Num>
     Ok(Num::new(&wires.collect::<Result<Vec<Wire>>>()?))
 }
 
-/// The length of a step from black to white in the [`varying`] channels of a colour; 1 for data.
+/// The length of a step from black to white in the [`varying`] channels of a color; 1 for data.
 fn gray_step(cx: &Compiler<'_>, image: Num) -> f32 {
     let channels = if image.kind == Type::Color { varying(cx, Num::new(image.components())).len() } else { 1 };
     (channels.max(1) as f32).sqrt()

@@ -10,9 +10,9 @@ pub static NODE: Builtin = Builtin::new(
     r#"{
         "image": Any(doc: "A picture of any type."),
         "length": Float(default: 16, min: 0, max: 2000, doc: "How far it reaches either way, fading as it goes."),
-        "flow": Vec2(optional: true, doc: "The direction, with Y down; its sign does not matter. Where it is shorter than 1, so is the smear. By default the image's `StructureTensor`."),
+        "direction": Vec2(optional: true, doc: "The direction, with Y down; its sign does not matter. Where it is shorter than 1, so is the smear. By default the image's `StructureTensor`."),
     }"#,
-    r#"Smear(image: Noise(at: "pixel.xy / 5"), flow: StructureTensor(image: "pass.beauty", sigma: 12), length: 40)"#,
+    r#"Smear(image: Noise(at: "pixel.xy / 5"), direction: StructureTensor(image: "pass.beauty", sigma: 12), length: 40)"#,
     lower,
 );
 

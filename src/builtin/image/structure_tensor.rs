@@ -39,10 +39,10 @@ fn measure(call: &mut Call<'_, '_>, image: Num, tensor: StructureTensor) -> Resu
     Ok([planes[0], planes[1], planes[2]])
 }
 
-/// A node's `flow` input, or else the flow of `image` as this node gives it by default.
+/// A node's `direction` input, or else the flow of `image` as this node gives it by default.
 pub fn flow(call: &mut Call<'_, '_>, image: Num) -> Result<[Wire; 2]> {
-    if call.has_value("flow")? {
-        return call.pixels("flow").map(|flow| [flow.get(0), flow.get(1)]);
+    if call.has_value("direction")? {
+        return call.pixels("direction").map(|flow| [flow.get(0), flow.get(1)]);
     }
     let unit = call.canvas.unit;
     measure(call, image, StructureTensor { detail: unit, sigma: 4.0 * unit }).map(|[x, y, _]| [x, y])

@@ -14,7 +14,7 @@ pub static NODE: Builtin = Builtin::new(
         "depth": Choice(optional: true, options: [Linear, Radial, Inverse, NearWhite, NearBlack], doc: "Whether the depth layer is along the view axis, from the eye, 1 over the depth, or remapped to 0..1."),
         "normals": Choice(optional: true, options: [YUp, ZUp, Camera], doc: "The space that normals are in."),
         "shadow": Choice(optional: true, options: [LitWhite, ShadowWhite], doc: "What 1 means in the shadow layer."),
-        "space": Choice(optional: true, options: [Color, Data], doc: "Whether an image holds colour, or data to take as it stands."),
+        "space": Choice(optional: true, options: [Color, Data], doc: "Whether an image holds color, or data to take as it stands."),
     }"#,
     r#"Read(path: "shot.####.exr", channels: {"depth": "Z"})"#,
     lower,

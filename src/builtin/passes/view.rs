@@ -147,7 +147,7 @@ pub struct LightView {
 }
 
 impl LightView {
-    /// The unit vector to the light, and the colour that arrives.
+    /// The unit vector to the light, and the color that arrives.
     fn arriving(&self, cx: &mut Compiler<'_>) -> Result<[Num; 2]> {
         let light = match &self.passes.origin {
             Origin::Raster(set, _) | Origin::Surface(set, _) => set.shot().lights[self.index],

@@ -12,7 +12,7 @@ use std::rc::Rc;
 pub static NODE: Builtin = Builtin::new(
     "Leaves",
     "A point for each leaf of the scene's trees; `has(pass.leaves)` says whether there are any. Beside the passes they have \
-     `index`, `random`, `tree` (one number in 0..1 for each), `along` (their chain), `outward` (from the crown's centre), \
+     `index`, `random`, `tree` (one number in 0..1 for each), `along` (their chain), `outward` (from the crown's center), \
      `rank`, `size`, `fade_start`, `fade_end` and `crown_normal`.",
     r#"{"on": Text(optional: true, doc: "The trees, by names with `*` and `?`; by default all.")}"#,
     r#"Sprites(points: Leaves(pass: Render(scene: "scenes/lakeside.ron")), size: "point.size / point.footprint")"#,

@@ -107,7 +107,7 @@ impl Points {
     fn per_point(&self, cx: &mut Compiler<'_>, name: &str, num: Num) -> Result<Num> {
         if num.wires().iter().any(|&wire| cx.program.domains(wire).mark) {
             let error = Diagnostic::error(format!("`{name}` is one value for each point, but this depends on `mark`"));
-            return error.with_hint("`mark` varies inside a mark, so only its colour and opacity can read it").into();
+            return error.with_hint("`mark` varies inside a mark, so only its color and opacity can read it").into();
         }
         Ok(Num::new(&self.localized(cx, num.wires())?))
     }

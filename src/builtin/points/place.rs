@@ -1,4 +1,4 @@
-//! `Place` and `Override`: the two nodes that read a file of placements.
+//! `ReadPoints` and `Override`: the two nodes that read a file of placements.
 
 use super::Points;
 use super::mesh_points::{fixed_points, scene_of};
@@ -13,13 +13,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 pub static PLACE: Builtin = Builtin::new(
-    "Place",
+    "ReadPoints",
     "Points put on objects one by one, by the entries of a file that name an `object`. `Graftals` takes each entry's overrides.",
     r#"{
         "path": Path(optional: true, doc: "A `Placements(...)` file; without one there are no points."),
         "layer": Text(optional: true, doc: "One of its layers; by default the first."),
     }"#,
-    r#"Graftals(points: Place(), shapes: [Leaf()])"#,
+    r#"Graftals(points: ReadPoints(), shapes: [Leaf()])"#,
     place,
 );
 
@@ -56,7 +56,7 @@ fn encode(overrides: Option<Overrides>) -> [f32; 9] {
 }
 
 impl Points {
-    /// A point's own scale, twist and pick (or -1), its own colour, and whether it has one.
+    /// A point's own scale, twist and pick (or -1), its own color, and whether it has one.
     pub fn overrides(&self, cx: &mut Compiler<'_>) -> [Num; 3] {
         [0, 1, 2].map(|carrier| {
             let (name, columns) = CARRIERS[carrier].clone();
@@ -78,7 +78,7 @@ fn read_layer(call: &mut Call<'_, '_>) -> Result<(Vec<Placement>, ContentHash)> 
 }
 
 fn place(call: &mut Call<'_, '_>) -> Result<Value> {
-    let ((entries, key), set) = (read_layer(call)?, scene_of(call, "Place")?);
+    let ((entries, key), set) = (read_layer(call)?, scene_of(call, "ReadPoints")?);
     let known: BTreeSet<&str> = set.shot().geometry.parts.iter().map(|part| &*part.name).collect();
     let mut missing = BTreeSet::new();
     for entry in &entries {
@@ -88,7 +88,7 @@ fn place(call: &mut Call<'_, '_>) -> Result<Value> {
         }
     }
     let overrides = entries.iter().zip(0..).map(|(entry, index)| (index, entry.overrides)).collect();
-    let points = fixed_points(call, "Place", key, &set, move |geometry| {
+    let points = fixed_points(call, "ReadPoints", key, &set, move |geometry| {
         let found: Vec<_> = entries.par_iter().map(|entry| entry.locate(geometry)).collect();
         let found = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().zip(0..);
         // Its random number comes from its place, so that it outlasts the removal of another entry.
@@ -97,7 +97,7 @@ fn place(call: &mut Call<'_, '_>) -> Result<Value> {
         };
         Ok(found.filter_map(|(point, index)| point.map(|point| (point, index, random(point)))).collect())
     })?;
-    overridden(call, &points, key.and("Place"), overrides).map(Value::object)
+    overridden(call, &points, key.and("ReadPoints"), overrides).map(Value::object)
 }
 
 fn r#override(call: &mut Call<'_, '_>) -> Result<Value> {

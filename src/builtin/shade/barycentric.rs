@@ -5,10 +5,10 @@ use crate::tape::{Op, Wire};
 
 pub static NODE: Builtin = Builtin::new(
     "Barycentric",
-    "A weighted mean. The weights are made non-negative and normalised, so the result stays among the colours.",
+    "A weighted mean. The weights are made non-negative and normalised, so the result stays among the colors.",
     r#"{
-        "colors": List(doc: "The control colours or images."),
-        "weights": List(doc: "One for each; a coloured weight acts on each channel. Where all are 0, all count alike."),
+        "colors": List(doc: "The control colors or images."),
+        "weights": List(doc: "One for each; a colored weight acts on each channel. Where all are 0, all count alike."),
     }"#,
     r##"Barycentric(colors: ["#27305e", "#f2b880", "#ffffff"], weights: [0.3, "pass.diffuse", "4 * pass.specular"])"##,
     lower,
@@ -21,8 +21,8 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let (colors, weights) = (call.each(&colors, Compiler::evaluate_num), call.each(&weights, Compiler::evaluate_num));
     let (colors, weights) = (colors?, weights?);
     if colors.len() != weights.len() {
-        let error = Diagnostic::error(format!("there are {} colours but {} weights", colors.len(), weights.len()));
-        return call.blame_input("weights", error.with_hint("give one weight for each colour").into());
+        let error = Diagnostic::error(format!("there are {} colors but {} weights", colors.len(), weights.len()));
+        return call.blame_input("weights", error.with_hint("give one weight for each color").into());
     }
     let colors = &call.alike(&[&colors[..], &weights].concat())?[..colors.len()];
     let positive = |&weight| {

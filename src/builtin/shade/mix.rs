@@ -7,9 +7,9 @@ pub static NODE: Builtin = Builtin::new(
     "Mix",
     "`a` where `t` is 0 and `b` where it is 1, alpha too. Neither is computed where it has no weight.",
     r#"{
-        "a": Any(doc: "A number, a vector or a colour."),
+        "a": Any(doc: "A number, a vector or a color."),
         "b": Any(doc: "Another."),
-        "t": Any(default: 0.5, doc: "Held to 0..1. A colour mixes each channel on its own, and alpha by its luminance."),
+        "t": Any(default: 0.5, doc: "Held to 0..1. A color mixes each channel on its own, and alpha by its luminance."),
     }"#,
     r##"Mix(a: "#2b2d5c", b: "#ffe9c4", t: "pass.diffuse")"##,
     lower,

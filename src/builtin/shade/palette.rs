@@ -5,16 +5,16 @@ use crate::tape::{Op, Wire};
 
 pub static NODE: Builtin = Builtin::new(
     "Palette",
-    "Looks up a colour among stops.",
+    "Looks up a color among stops.",
     r#"{
         "at": Float(doc: "The place to look up."),
-        "stops": List(doc: "Colours or images, spread evenly over 0..1, or each placed as `(position, colour)`."),
+        "stops": List(doc: "Colors or images, spread evenly over 0..1, or each placed as `(position, color)`."),
         "basis": Choice(
             default: Linear,
             options: [Step, Linear, BSpline, Bezier, CatmullRom],
-            doc: "`Step` gives even stops equal shares, and a placed stop all up to the next. `BSpline` and `Bezier` are smooth, touch the end stops and stay among the colours; `CatmullRom` touches every stop.",
+            doc: "`Step` gives even stops equal shares, and a placed stop all up to the next. `BSpline` and `Bezier` are smooth, touch the end stops and stay among the colors; `CatmullRom` touches every stop.",
         ),
-        "space": Choice(default: Linear, options: [Linear, Srgb, Oklab], doc: "The colour space that stops are blended in."),
+        "space": Choice(default: Linear, options: [Linear, Srgb, Oklab], doc: "The color space that stops are blended in."),
     }"#,
     r##"Palette(at: "pass.diffuse", stops: ["#2b2d5c", "#b5657a", "#ffe9c4"], space: Oklab)"##,
     lower,
@@ -24,7 +24,7 @@ const MOST_STOPS: usize = 256;
 /// A Bézier curve's cost grows with the square of this.
 const HIGHEST_DEGREE: usize = 31;
 
-/// The formulas into a space and out of it, on premultiplied colours.
+/// The formulas into a space and out of it, on premultiplied colors.
 const SPACES: [(&str, Option<[&str; 2]>); 3] = [
     ("Linear", None),
     ("Srgb", Some(["rgba(to_srgb(straight(c)), c.a)", "rgba(from_srgb(straight(c)), c.a)"])),

@@ -42,7 +42,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(Num::new(&call.apply("Texture", needs, &arguments, 4, move |_| Ok(LookUp(loaded.value.clone(), wrap)))).into())
 }
 
-/// Of a sample's two neighbours on each axis the nearer counts, since the other may lie across a seam.
+/// Of a sample's two neighbors on each axis the nearer counts, since the other may lie across a seam.
 fn sample_footprint(cx: &mut Compiler<'_>, at: Num, texels: Num) -> Result<Num> {
     let mut values = vec![("size", texels)];
     for (name, axis, offset) in

@@ -13,10 +13,10 @@ pub static NODE: Builtin = Builtin::new(
     "Strokes along the silhouettes, creases and borders that the camera sees, chained into long lines. `point.silhouette`, `point.crease` and `point.border` are 1 on each kind. Where the source has no geometry, they follow the lines of `edges`.",
     r#"{
         "on": Text(optional: true, doc: "The objects, by names with `*` and `?`; by default all. The others still hide them."),
-        "silhouettes": Bool(default: true, doc: "Lines where a surface turns away from the eye."),
-        "creases": Bool(default: true, doc: "Lines along sharp folds."),
-        "borders": Bool(default: true, doc: "Lines where an open surface or a material ends."),
-        "angle": Float(default: 40, min: 0, max: 180, doc: "The least fold that is a crease, in degrees."),
+        "silhouette": Bool(default: true, doc: "Lines where a surface turns away from the eye."),
+        "crease": Bool(default: true, doc: "Lines along sharp folds."),
+        "border": Bool(default: true, doc: "Lines where an open surface or a material ends."),
+        "crease_angle": Float(default: 40, min: 0, max: 180, doc: "The least fold that is a crease, in degrees."),
         "corner": Float(default: 50, min: 1, max: 180, doc: "A stroke ends where the line turns by more than this, in degrees."),
         "shortest": Float(default: 8, min: 0, doc: "Strokes below this length are left out."),
         "longest": Float(optional: true, min: 10, doc: "Longer lines are drawn as several strokes of about this length."),
@@ -57,8 +57,8 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
 fn of_geometry(call: &mut Call<'_, '_>, set: &Set, polish: Polish) -> Result<StepId> {
     let (shot, tracer, parts) = (set.shot().clone(), set.tracer, chosen_parts(call, set)?);
     let geometry = shot.geometry.clone();
-    let creases = call.flag("creases")?.then_some(call.constant("angle")?.to_radians());
-    let kinds = Kinds { silhouettes: call.flag("silhouettes")?, creases, borders: call.flag("borders")? };
+    let creases = call.flag("crease")?.then_some(call.constant("crease_angle")?.to_radians());
+    let kinds = Kinds { silhouettes: call.flag("silhouette")?, creases, borders: call.flag("border")? };
     let needs = Needs { key: geometry.rest_hash, ignores_canvas: true, ..Needs::default() };
     let edges = call.product_step("Mesh edges", needs, move |_| {
         let edges = Edges::build(&geometry);

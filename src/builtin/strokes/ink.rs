@@ -46,7 +46,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     inked(call, &strokes, Pen { width: width?, taper: taper?, lift: lift?, order: order? }, color).map(Value::object)
 }
 
-/// What strokes show where a colour is wanted.
+/// What strokes show where a color is wanted.
 pub fn plain_ink(cx: &mut Compiler<'_>, strokes: &Points) -> Result<Num> {
     let own = |name: &str| strokes.attributes.get(name).copied();
     let color = own("color").unwrap_or_else(|| cx.number(0.0));
@@ -73,7 +73,7 @@ fn inked(cx: &mut Compiler<'_>, strokes: &Points, pen: Pen, color: Num) -> Resul
             (keep != 0.0).then_some(Nib { at, depth, width: width * unit, taper, lift, sort })
         })
     };
-    // With the colour in its key, the step stands for this layer alone.
+    // With the color in its key, the step stands for this layer alone.
     let key = cx.program.hash_all(color.wires());
     let shapes = shapes_step(cx, "Ink", key, strokes, &wires, move |job, columns| ribbons(job, &columns))?;
 
@@ -92,7 +92,7 @@ fn inked(cx: &mut Compiler<'_>, strokes: &Points, pen: Pen, color: Num) -> Resul
     Ok(Marks { layers: vec![layer], seen_in: strokes.seen_in.clone() })
 }
 
-/// A fragment's colour on the middle of the line, at each vertex.
+/// A fragment's color on the middle of the line, at each vertex.
 fn at_vertices(cx: &mut Compiler<'_>, strokes: &Points, place: Num, color: Num) -> Result<Vec<Wire>> {
     let middle = cx.program.constant(0.5);
     let along = strokes.attributes.get("along").map_or(middle, |along| along.get(0));

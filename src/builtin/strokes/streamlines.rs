@@ -15,7 +15,7 @@ pub static NODE: Builtin = Builtin::new(
         "points": Points(doc: "Where strokes begin. Those of lower `rank` come first."),
         "direction": Vec2(default: (1, -1), doc: "A picture of directions, either way, with Y down."),
         "length": Float(default: 60, min: 0, doc: "The length of a stroke. This and the next three may vary with `point`."),
-        "turn": Float(default: 0, doc: "How far strokes are turned counter-clockwise from `direction`, in degrees."),
+        "twist": Float(default: 0, doc: "How far strokes are turned counter-clockwise from `direction`, in degrees."),
         "follow": Float(default: 1, min: 0, max: 1, doc: "With 1 a stroke curves as `direction` does; with 0 it is straight."),
         "bend": Float(default: 0, doc: "How far it curls counter-clockwise besides, from end to end, in degrees."),
         "count": Int(default: 1, min: 1, max: 256, doc: "The strokes that lie side by side at each point."),
@@ -46,7 +46,7 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let random = points.attributes.get("random").map_or(place.get(0), |random| random.get(0));
     let rank = points.attributes.get("rank").map_or(points.keep, |rank| rank.get(0));
     let mut wires = [place.wires(), &[random, rank, points.keep]].concat();
-    for name in ["length", "turn", "bend", "follow"] {
+    for name in ["length", "twist", "bend", "follow"] {
         wires.push(points.input(call, name)?.get(0));
     }
     let (evaluates, seeds) = (points.localized(call, &wires)?, points.step);

@@ -1,4 +1,4 @@
-//! From the colour space that a file declares to linear Rec. 709.
+//! From the color space that a file declares to linear Rec. 709.
 
 use crate::buffer::color::srgb_to_linear;
 use glam::{Mat3, Vec2, Vec3};

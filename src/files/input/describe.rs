@@ -96,7 +96,7 @@ fn storage(exr: &ExrFile) -> Vec<String> {
         lines.push(format!("  pixel aspect: {} (pixels are taken as square)", first.shared_attributes.pixel_aspect));
     }
     if exr.color_conversion().is_some() {
-        lines.push("  primaries: not Rec. 709; colour passes are converted".to_owned());
+        lines.push("  primaries: not Rec. 709; color passes are converted".to_owned());
     }
     lines
 }

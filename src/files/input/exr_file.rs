@@ -72,7 +72,7 @@ impl ExrFile {
         }
     }
 
-    /// What takes its colours to Rec. 709, if they are in another space.
+    /// What takes its colors to Rec. 709, if they are in another space.
     pub(super) fn color_conversion(&self) -> Option<Mat3> {
         if let Some(given) = self.parts()[0].shared_attributes.chromaticities {
             return conversion([given.red, given.green, given.blue, given.white].map(|xy| [xy.0, xy.1]));

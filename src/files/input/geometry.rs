@@ -95,7 +95,7 @@ impl PassFile {
         Some(fitted.map_or((start, "a guess from the normals"), |camera| (camera, "a fit to the depth and normals")))
     }
 
-    /// Tells whether a pixel's centre shows a surface. The file must have depth or positions.
+    /// Tells whether a pixel's center shows a surface. The file must have depth or positions.
     pub(super) fn surfaces(&self) -> Result<impl Fn(usize) -> bool + Sync + use<>> {
         let has_depth = self.has(Pass::Depth);
         let planes = if has_depth { self.distance()? } else { self.pass(Pass::Position)? };
@@ -189,7 +189,7 @@ impl<P: Fn(usize) -> Vec3, S: Fn(usize) -> bool> Surface<P, S> {
         Some([self.tangent(index, 1, index % width, width)?, self.tangent(index, width, index / width, height)?])
     }
 
-    /// Both neighbours where their steps are alike, and else the nearer: the other is across an edge.
+    /// Both neighbors where their steps are alike, and else the nearer: the other is across an edge.
     fn tangent(&self, index: usize, stride: usize, place: usize, count: usize) -> Option<[usize; 2]> {
         let before = (place > 0).then(|| index - stride).filter(|&at| (self.is_surface)(at));
         let after = (place + 1 < count).then_some(index + stride).filter(|&at| (self.is_surface)(at));

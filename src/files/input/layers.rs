@@ -69,7 +69,7 @@ impl Layer {
         self.channels.iter().find(|channel| spellings.iter().any(|suffix| channel.suffix.eq_ignore_ascii_case(suffix)))
     }
 
-    /// `None` where the channels make no colour, vector or single value.
+    /// `None` where the channels make no color, vector or single value.
     pub(super) fn pick(&self) -> Option<Pick> {
         const COLOR: &[&[&str]] = &[&["r", "red"], &["g", "green"], &["b", "blue"], &["a", "alpha"]];
         const VECTOR: &[&[&str]] = &[&["x", "u", "s"], &["y", "v", "t"], &["z"], &["w"]];
@@ -84,7 +84,7 @@ impl Layer {
             (2, ..) => (color, Type::Vec2),
             (.., [only]) => (vec![only], Type::Float),
             _ => match (self.channel(&["y"]), alpha) {
-                (Some(grey), Some(alpha)) => (vec![grey, grey, grey, alpha], Type::Color),
+                (Some(gray), Some(alpha)) => (vec![gray, gray, gray, alpha], Type::Color),
                 _ => (vec![self.channel(&["z", "y", "v", "r", "red", self.leaf()])?], Type::Float),
             },
         };

@@ -65,7 +65,7 @@ impl PassFile {
     pub(super) fn key_light(&self, _: Pass) -> Result<Planes> {
         let (lambert, shadow) = (self.pass(Pass::Lambert)?, self.pass(Pass::Shadow)?);
         let (lambert, shadow) = (lambert[0].samples(), shadow[0].samples());
-        Ok(grey(compute(self.size(), |index| [lambert[index].max(0.0) * shadow[index]])))
+        Ok(gray(compute(self.size(), |index| [lambert[index].max(0.0) * shadow[index]])))
     }
 
     pub(super) fn shadow_from_light(&self, _: Pass) -> Result<Planes> {
@@ -101,7 +101,7 @@ impl PassFile {
         }))
     }
 
-    /// Where no light arrives the albedo is unknown, and tends to a middle grey.
+    /// Where no light arrives the albedo is unknown, and tends to a middle gray.
     pub(super) fn divided_albedo(&self, _: Pass) -> Result<Planes> {
         let (lit, lights) =
             (self.straight_color(self.lit_layer().expect("the recipe found it"))?, self.pass(Pass::Diffuse)?);
@@ -117,7 +117,7 @@ impl PassFile {
         role
     }
 
-    /// Colour divided by the beauty's alpha, so that a look that applies alpha gets no dark fringe.
+    /// Color divided by the beauty's alpha, so that a look that applies alpha gets no dark fringe.
     fn straight_color(&self, role: Role) -> Result<Planes> {
         let planes = self.color(role)?;
         let Some(alpha) = self.beauty_alpha() else { return Ok(planes) };
@@ -137,7 +137,7 @@ impl PassFile {
         let is_float = self.pick(role).is_some_and(|pick| pick.storage == Storage::Float);
         let lit = sample_grid(self.size()).map(brightness).filter(|&brightness| is_float && brightness > 1e-6);
         let white = quantile(lit, 0.95).unwrap_or(1.0);
-        Ok(grey(compute(self.size(), |index| {
+        Ok(gray(compute(self.size(), |index| {
             [libm::powf(brightness(index) / white, LIGHT_EXPONENT).clamp(DIMMEST_LIGHT, 1.0)]
         })))
     }
@@ -149,7 +149,7 @@ impl PassFile {
     }
 }
 
-fn grey(plane: Planes) -> Planes {
+fn gray(plane: Planes) -> Planes {
     vec![plane[0].clone(); 3]
 }
 

@@ -95,7 +95,7 @@ fn role(name: &str, renderer: Renderer) -> Option<(Role, usize)> {
     }
 }
 
-/// Whether an image of this name in a folder of passes is colour, and not data.
+/// Whether an image of this name in a folder of passes is color, and not data.
 pub(super) fn holds_color(name: &str, options: &ReadOptions) -> bool {
     let chosen = options.channels.iter().find(|(_, chosen)| [chosen.as_str(), split_last(chosen).0].contains(&name));
     match chosen.map(|(pass, _)| Role::Pass(*pass)).or(role(name, Renderer::Unknown).map(|(role, _)| role)) {

@@ -29,7 +29,7 @@ macro_rules! choices {
 choices! {
     /// What an image's numbers mean.
     Encoding {
-        /// Colour: made linear and premultiplied.
+        /// Color: made linear and premultiplied.
         Color,
         /// Data such as normals or masks: taken as it stands.
         Data,

@@ -110,7 +110,7 @@ impl PassFile {
         if !file.has(Pass::Beauty) {
             let first = file.stack.layers.iter().find_map(|layer| layer.pick());
             let first =
-                first.ok_or_else(|| cannot_read(name, "it has no colour layer").with_hint("save it as RGB or RGBA"))?;
+                first.ok_or_else(|| cannot_read(name, "it has no color layer").with_hint("save it as RGB or RGBA"))?;
             file.naming.roles.insert(Role::Pass(Pass::Beauty), first);
         }
         let (size, planes) = (file.size(), file.pass(Pass::Beauty)?);

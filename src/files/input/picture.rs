@@ -84,7 +84,7 @@ fn png_gamma(bytes: &[u8]) -> Option<ColorSpace> {
         .then(|| ColorSpace { curve: Curve::Power(1.0 / gamma), matrix: None })
 }
 
-/// The decoder would fill the rest of a truncated JPEG with grey. Segments are skipped, since a thumbnail
+/// The decoder would fill the rest of a truncated JPEG with gray. Segments are skipped, since a thumbnail
 /// in one has an end marker of its own.
 fn jpeg_is_whole(bytes: &[u8]) -> bool {
     const START_OF_SCAN: u8 = 0xDA;

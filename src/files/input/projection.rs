@@ -20,7 +20,7 @@ pub(super) struct Projection {
     pub is_orthographic: bool,
 }
 
-/// The centre of the pixel at `index`, in a frame that spans -1..1 with Y up.
+/// The center of the pixel at `index`, in a frame that spans -1..1 with Y up.
 pub(super) fn on_screen(size: Size, index: usize) -> Vec2 {
     let (x, y) = ((index % size.width) as f32 + 0.5, (index / size.width) as f32 + 0.5);
     Vec2::new(2.0 * x / size.width as f32 - 1.0, 1.0 - 2.0 * y / size.height as f32)

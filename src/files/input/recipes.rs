@@ -20,7 +20,7 @@ pub(super) enum LightSource {
     Stored,
     /// This layer divided by the albedo.
     Divided(Role),
-    /// The brightness of this layer, whose colour becomes the albedo.
+    /// The brightness of this layer, whose color becomes the albedo.
     Split(Role),
     Normals,
     None,
@@ -41,7 +41,7 @@ impl PassFile {
                 derived("albedo × diffuse", Self::shaded)
             }
             Pass::Albedo => match self.light_source() {
-                LightSource::Split(role) => derived(format!("the colour of {}", self.label(role)?), Self::split_albedo),
+                LightSource::Split(role) => derived(format!("the color of {}", self.label(role)?), Self::split_albedo),
                 LightSource::Stored => derived(
                     format!("{} ÷ {}", self.label(self.lit_layer()?)?, self.label(Pass::Diffuse)?),
                     Self::divided_albedo,

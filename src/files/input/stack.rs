@@ -80,7 +80,7 @@ impl Stack {
                 if let Some(layer) = self.layers.iter().find(|layer| same(&layer.name, wanted)) {
                     return layer.pick().ok_or_else(|| {
                         let channels = layer.channels.iter().map(|channel| joined(&layer.name, &channel.suffix));
-                        Diagnostic::error(format!("the channels of `{name}` in {} make no colour or vector", self.name))
+                        Diagnostic::error(format!("the channels of `{name}` in {} make no color or vector", self.name))
                             .with_hint(format!("name one of them: {}", quoted_list(channels)))
                     });
                 }

@@ -191,7 +191,7 @@ impl PassFile {
         let follows_rays = self.naming.renderer == Renderer::VRay && self.options.normals.is_none();
         Ok(compute(self.size(), |index| {
             let normal = if is_packed { stored(index) * 2.0 - 1.0 } else { stored(index) };
-            // An image's background is black or grey, and lossy compression leaves ripples on it.
+            // An image's background is black or gray, and lossy compression leaves ripples on it.
             if !(shortest..1.5).contains(&normal.length()) {
                 return [0.0; 3];
             }
@@ -287,7 +287,7 @@ impl PassFile {
 }
 
 /// Whether depth was averaged with a background of 0 at silhouettes, which would put a near rim around
-/// everything. Then a partly covered pixel is closer to its covered neighbour once divided by alpha.
+/// everything. Then a partly covered pixel is closer to its covered neighbor once divided by alpha.
 fn is_filtered(depth: &Plane, alpha: &Plane) -> bool {
     let pairs = depth.samples().windows(2).zip(alpha.samples().windows(2));
     let edges = pairs.filter(|(_, alpha)| alpha[0] > 0.99 && (0.1..0.8).contains(&alpha[1]));

@@ -1,4 +1,4 @@
-//! TIFF. The `image` crate refuses palettes, grey with alpha and grey floats, which depth maps often are.
+//! TIFF. The `image` crate refuses palettes, gray with alpha and gray floats, which depth maps often are.
 
 use super::color_space::{ColorSpace, Curve};
 use super::limits::{cannot_read, check_claim, damaged};
@@ -35,11 +35,11 @@ pub(super) fn decode(bytes: &[u8], name: &str) -> Result<Raw> {
         return Ok(read(bytes, size, None).map_err(failed)?);
     }
     let palette = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(failed)?;
-    let grey = palette_as_grey(bytes).ok_or_else(|| damaged(name, "its palette makes no sense"))?;
-    Ok(read(&grey, size, Some(&palette)).map_err(failed)?)
+    let gray = palette_as_grey(bytes).ok_or_else(|| damaged(name, "its palette makes no sense"))?;
+    Ok(read(&gray, size, Some(&palette)).map_err(failed)?)
 }
 
-/// The `tiff` crate refuses palettes too, so this is a copy that calls the indices grey levels.
+/// The `tiff` crate refuses palettes too, so this is a copy that calls the indices gray levels.
 fn palette_as_grey(bytes: &[u8]) -> Option<Vec<u8>> {
     let is_little = bytes[0] == b'I';
     let number = |at: usize, length: usize| {

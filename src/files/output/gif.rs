@@ -79,7 +79,7 @@ fn mismatch(palette: &NeuQuant, samples: &[[u8; 4]]) -> u64 {
     samples.par_iter().step_by(7).map(squared_error).sum()
 }
 
-/// The palette and indices of a frame that has no more than 256 colours.
+/// The palette and indices of a frame that has no more than 256 colors.
 fn exact_palette(pixels: &[[u8; 3]]) -> Option<(Vec<u8>, Vec<u8>)> {
     let mut colors = BTreeSet::new();
     for run in pixels.chunk_by(|a, b| a == b) {

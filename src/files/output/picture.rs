@@ -48,7 +48,7 @@ impl Picture<'_> {
 /// What becomes of alpha.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Alpha {
-    /// Colour is divided by it, and it is the fourth channel.
+    /// Color is divided by it, and it is the fourth channel.
     Straight,
     /// The picture is laid on white, and has three channels.
     OnWhite,

@@ -29,14 +29,14 @@ fn files_in(folder: &Path) -> Vec<String> {
 #[test]
 fn every_sixteen_bit_level_survives_the_trip_through_linear_light() {
     let plane = Plane::from_fn(256, 0..256, |x, y| srgb_to_linear((x + 256 * y) as f32 / 65535.0));
-    let grey = Channel::Plane(&plane);
-    let picture = Picture { size: Size::new(256, 256), channels: [grey, grey, grey, Channel::Constant(1.0)] };
+    let gray = Channel::Plane(&plane);
+    let picture = Picture { size: Size::new(256, 256), channels: [gray, gray, gray, Channel::Constant(1.0)] };
     let decoded = image::load_from_memory(&encode_png(&picture, true)).unwrap();
     assert!(decoded.as_rgb16().unwrap().pixels().map(|pixel| pixel[1]).eq(0..=65535));
 }
 
 #[test]
-fn colour_is_divided_by_alpha_before_it_is_encoded() {
+fn color_is_divided_by_alpha_before_it_is_encoded() {
     assert_eq!(to_srgb8(&flat(1, 1, [0.2, 0.2 * 0.215_861, 0.0, 0.2])), [255, 128, 0, 51]);
     assert_eq!(to_srgb8(&flat(1, 1, [f32::NAN, f32::INFINITY, -1.0, 7.0])), [0, 255, 0, 255]);
     assert_eq!(to_srgb8(&flat(1, 1, [1.0, 1.0, 1.0, f32::NAN])), [0; 4]);

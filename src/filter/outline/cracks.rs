@@ -17,7 +17,7 @@ pub struct Crack {
 }
 
 impl Crack {
-    /// The crack that joins two neighbouring corners. A sample's top left corner has its coordinates.
+    /// The crack that joins two neighboring corners. A sample's top left corner has its coordinates.
     pub fn joining(one: IVec2, other: IVec2) -> Self {
         let step = if one.x == other.x { IVec2::X } else { IVec2::Y };
         Self { sample: one.min(other) - step, step }
@@ -72,7 +72,7 @@ fn nearness(depth: f32) -> f32 {
 
 /// How clearly the middle two of four samples in a line lie on different surfaces, from 0 to 1.
 ///
-/// On a plane, however steep, and over a fold, the middle slope lies between its neighbours. Only what exceeds them
+/// On a plane, however steep, and over a fold, the middle slope lies between its neighbors. Only what exceeds them
 /// is a gap. `sideways` is the slope at right angles to the line.
 #[inline(always)]
 fn separation([before, first, second, after]: [f32; 4], sideways: f32, gap: f32) -> f32 {

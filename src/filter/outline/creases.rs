@@ -1,4 +1,4 @@
-//! Sudden turns of a vector within one surface: of the normal at a crease, or of the colour.
+//! Sudden turns of a vector within one surface: of the normal at a crease, or of the color.
 //!
 //! A turn may be spread over a few samples, by a bevel or by another renderer's pixel filter. So each sample in it is
 //! given to the side that it is more like, and the edge runs between samples of opposite sides.

@@ -1,6 +1,6 @@
 //! Ink lines from passes.
 //!
-//! An edge is found on the *cracks* between neighbouring samples, so it has no thickness of its own and a thin part
+//! An edge is found on the *cracks* between neighboring samples, so it has no thickness of its own and a thin part
 //! has no ghost. Cracks meet at the corners of samples, where they are linked into chains. Each chain is freed of its
 //! staircase, given a width that tapers towards loose ends, and drawn with a round pen.
 
@@ -24,7 +24,7 @@ use pen::Segment;
 use rayon::prelude::*;
 
 /// Gives ink coverage. The inputs are the line's width in samples, depth, id, material, the normal's three channels
-/// and, if `weights.color` is above 0, three channels of colour.
+/// and, if `weights.color` is above 0, three channels of color.
 #[derive(Clone, Debug)]
 pub struct Outline {
     pub weights: EdgeWeights,
@@ -36,9 +36,9 @@ pub struct Outline {
     pub gap: f32,
     /// The angle in radians between two faces that gives a full line. Lines begin at 0.6 of it.
     pub angle: f32,
-    /// The step in colour that gives a full line. Lines begin at 0.6 of it.
+    /// The step in color that gives a full line. Lines begin at 0.6 of it.
     pub contrast: f32,
-    /// A bend or a change of colour is an edge if it happens within this distance either way.
+    /// A bend or a change of color is an edge if it happens within this distance either way.
     pub detail: f32,
     /// How many times the passes were enlarged, across and down. Edges are traced at their first size, since the
     /// enlargement's blocks would all be steps.

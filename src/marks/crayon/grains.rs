@@ -57,7 +57,7 @@ pub(super) struct Grains {
 }
 
 impl Grains {
-    /// Moves the tip along a segment. `corner` is the centre of the first grain.
+    /// Moves the tip along a segment. `corner` is the center of the first grain.
     #[inline(always)]
     pub fn sweep(&mut self, corner: Vec2, segment: &Segment, run: &Run, sheet: &Sheet) {
         let Segment { start, direction, length, radii, leans, .. } = *segment;

@@ -31,7 +31,7 @@ pub enum Paper {
 
 /// What a paper's heights are made of.
 struct Recipe {
-    /// The weights of round lumps, of finer fibres, of broad patches and of ribs.
+    /// The weights of round lumps, of finer fibers, of broad patches and of ribs.
     weights: [f64; 4],
     /// The heights are spread evenly from this to 1.
     lowest: f32,
@@ -73,7 +73,7 @@ impl Tooth {
     pub const BYTES: usize = SIDE * SIDE * size_of::<f32>();
 
     pub fn bake(paper: Paper, seed: u32) -> Self {
-        let (Recipe { weights: [lumps, fibres, patches, ribs], lowest }, mut heights) =
+        let (Recipe { weights: [lumps, fibers, patches, ribs], lowest }, mut heights) =
             (paper.recipe(), vec![0.0; SIDE * SIDE]);
         let noises = || (Perlin::new(seed), Worley::new(seed).set_return_type(ReturnType::Distance));
         heights.par_chunks_mut(SIDE).enumerate().for_each_init(noises, |(perlin, worley), (y, row)| {
@@ -81,9 +81,9 @@ impl Tooth {
                 let [u, v] = [x, y].map(|texel| texel as f64 / TEXELS_A_GRAIN);
                 // Each layer is turned, so that no two lattices line up.
                 let turned = |a: f64, b: f64| [a * u + b * v + 0.37, a * v - b * u + 0.71];
-                let (fibre, patch) = (perlin.get(turned(1.21, 0.67)), perlin.get(turned(0.27, -0.19)));
+                let (fiber, patch) = (perlin.get(turned(1.21, 0.67)), perlin.get(turned(0.27, -0.19)));
                 let rib = 4.0 * (((y as f64 + 2.0 * patch) / RIB_TEXELS).rem_euclid(1.0) - 0.5).abs() - 1.0;
-                fibres * fibre + patches * patch + ribs * rib - lumps * (worley.get(turned(0.83, -0.41)) + 0.15)
+                fibers * fiber + patches * patch + ribs * rib - lumps * (worley.get(turned(0.83, -0.41)) + 0.15)
             };
             for (x, height) in row.iter_mut().enumerate() {
                 *height = faded(y, |y| faded(x, |x| raw(x, y))) as f32;

@@ -1,4 +1,4 @@
-//! How waxes of several colours mix in one grain: each adds its amount times a [`Pigment`] to the grain's sums.
+//! How waxes of several colors mix in one grain: each adds its amount times a [`Pigment`] to the grain's sums.
 
 use crate::buffer::color::luminance;
 
@@ -10,11 +10,11 @@ const RANGE: f32 = 0.97;
 pub enum Mixing {
     /// Kubelka and Munk's: yellow and blue give green.
     Subtractive,
-    /// Halstead's eq. 6.13. A mean of CMY is a mean of RGB, so yellow and blue give grey.
+    /// Halstead's eq. 6.13. A mean of CMY is a mean of RGB, so yellow and blue give gray.
     Average,
 }
 
-/// Absorption of red, green and blue, and scattering. For a plain mean, the colour and 1.
+/// Absorption of red, green and blue, and scattering. For a plain mean, the color and 1.
 pub(super) type Pigment = [f32; 4];
 
 impl Mixing {

@@ -1,4 +1,4 @@
-//! Strokes as the paper meets them: unbroken runs of straight segments, each run in one colour.
+//! Strokes as the paper meets them: unbroken runs of straight segments, each run in one color.
 
 use super::grains::THINNEST;
 use super::pigment::Pigment;

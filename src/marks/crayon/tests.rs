@@ -64,7 +64,7 @@ fn one_stroke_that_comes_back_deposits_twice_except_where_it_turns() {
 
 #[test]
 fn pressure_is_shared_out_over_the_tip() {
-    // Halfway from the centre to a corner with no share, a pressure of 1 is 0.5: the worked example again.
+    // Halfway from the center to a corner with no share, a pressure of 1 is 0.5: the worked example again.
     let diamond = Tip::new(vec![[1.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 1.0], [0.0, -1.0, 1.0]]).unwrap();
     let found = wax(&rubbing(&[(&[[8.0, 32.5, 1.0], [56.0, 32.5, 1.0]], BLACK)], diamond), 0.61);
     assert!((found.at(32, 29) - 2.4).abs() < 1e-4, "{}", found.at(32, 29));
@@ -103,7 +103,7 @@ fn the_earlier_of_two_strokes_makes_the_paper_slippery_for_the_later() {
 }
 
 #[test]
-fn tips_that_are_not_convex_around_their_centre_are_refused() {
+fn tips_that_are_not_convex_around_their_center_are_refused() {
     let off_center = vec![[1.0, 1.0, 1.0], [2.0, 1.0, 1.0], [1.0, 2.0, 1.0]];
     let dented = vec![[1.0, 0.0, 1.0], [0.1, 0.1, 1.0], [0.0, 1.0, 1.0], [-1.0, -1.0, 1.0]];
     assert!([off_center, dented, vec![[0.0; 3]; 3], vec![]].into_iter().all(|corners| Tip::new(corners).is_err()));

@@ -5,7 +5,7 @@ use glam::Vec2;
 
 pub const MOST_CORNERS: usize = 16;
 
-/// One triangle of the fan around the tip's centre. Both vectors act on an offset from that centre, in radii.
+/// One triangle of the fan around the tip's center. Both vectors act on an offset from that center, in radii.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Sector {
     /// Gives 1 on the rim. The sector that an offset lies in gives more than any other.
@@ -35,7 +35,7 @@ impl Default for Tip {
 }
 
 impl Tip {
-    /// Each corner is X and Y in half widths, Y up, and its share of the pressure. The centre's share is 1.
+    /// Each corner is X and Y in half widths, Y up, and its share of the pressure. The center's share is 1.
     pub fn new(corners: Vec<[f32; 3]>) -> Result<Self, Diagnostic> {
         let count = corners.len();
         if !(3..=MOST_CORNERS).contains(&count) {
@@ -58,7 +58,7 @@ impl Tip {
         let is_convex = sectors.iter().all(|sector| places.iter().all(|place| place.dot(sector.to_rim) <= 1.001));
         if !(goes_round && is_convex) {
             let hint = "list its corners in order, with (0, 0) inside and none that points inward";
-            return Err(Diagnostic::error("this tip is not a convex polygon around its centre").with_hint(hint));
+            return Err(Diagnostic::error("this tip is not a convex polygon around its center").with_hint(hint));
         }
         Ok(Self { reach: places.iter().map(|place| place.length()).fold(0.0, f32::max), corners, sectors })
     }
@@ -67,7 +67,7 @@ impl Tip {
         &self.corners
     }
 
-    /// A tip that moves along `direction` is deepest over a grain when the grain meets the line from its centre to
+    /// A tip that moves along `direction` is deepest over a grain when the grain meets the line from its center to
     /// its outermost corner on that side. This is how far ahead those two lines lean for each unit to the side.
     pub(super) fn leans(&self, direction: Vec2) -> [f32; 2] {
         [-1.0, 1.0].map(|side| {

@@ -1,4 +1,4 @@
-//! Colouring in: back-and-forth scribbles that start at given places, follow a field of directions, and turn at the
+//! Coloring in: back-and-forth scribbles that start at given places, follow a field of directions, and turn at the
 //! border of their region.
 //!
 //! Of the many seeds that are offered, each is used only as far as earlier ones nearby in the same region leave it

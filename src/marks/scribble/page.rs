@@ -1,4 +1,4 @@
-//! The picture that is being coloured in, as a hand feels its way over it.
+//! The picture that is being colored in, as a hand feels its way over it.
 
 use crate::buffer::Plane;
 use glam::{Vec2, Vec3};

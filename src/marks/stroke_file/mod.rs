@@ -22,7 +22,7 @@ pub struct StrokeFile {
     pub strokes: Vec<Stroke>,
 }
 
-/// A colour as the file spells it, so that it is written back the same.
+/// A color as the file spells it, so that it is written back the same.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Paint {
     /// That of a picture, where the stroke starts.

@@ -8,7 +8,7 @@ use crate::scene::Geometry;
 use glam::{Vec2, Vec3A};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A point is left out where the line between its neighbours misses it by less than this many pixels.
+/// A point is left out where the line between its neighbors misses it by less than this many pixels.
 const TOLERANCE: f32 = 0.25;
 const PRESSURE_TOLERANCE: f32 = 0.02;
 const MOST_LEFT_OUT: usize = 24;

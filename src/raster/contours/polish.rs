@@ -147,7 +147,7 @@ fn cut(line: &[Vertex], cuts: impl Iterator<Item = usize>) -> Vec<Polyline> {
     bounds.windows(2).filter(|pair| pair[0] < pair[1]).map(|pair| line[pair[0]..=pair[1]].to_vec()).collect()
 }
 
-/// Moves each vertex toward its neighbours and partly back, so that curves do not shrink (Taubin, 1995).
+/// Moves each vertex toward its neighbors and partly back, so that curves do not shrink (Taubin, 1995).
 fn smoothed(mut line: Polyline) -> Polyline {
     for pull in [0.5, 0.5, -0.55].repeat(SMOOTHING_ROUNDS) {
         let mut before = line[0].at;

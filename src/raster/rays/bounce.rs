@@ -95,7 +95,7 @@ impl Tracer {
         Interface { incoming, normal: kept_above(normal, -incoming), facet, weights }
     }
 
-    /// Where each ray ends up. Neighbours should be alike, as they go through the tree together.
+    /// Where each ray ends up. Neighbors should be alike, as they go through the tree together.
     pub fn follow(&self, rays: &[Ray]) -> Vec<Bounce> {
         let mut bounces = Vec::with_capacity(rays.len());
         let (mut paths, mut legs) = (Vec::with_capacity(rays.len()), Vec::with_capacity(rays.len()));

@@ -1,7 +1,7 @@
 //! Ambient occlusion.
 //!
-//! A frame traces it on a coarse grid. Each of 3×3 neighbours takes a ninth of one pattern of rays, and a
-//! filter that stays on the surface puts the pattern together again. A cell with too few neighbours on
+//! A frame traces it on a coarse grid. Each of 3×3 neighbors takes a ninth of one pattern of rays, and a
+//! filter that stays on the surface puts the pattern together again. A cell with too few neighbors on
 //! its surface traces the whole pattern itself.
 
 use super::Tracer;

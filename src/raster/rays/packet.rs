@@ -278,7 +278,7 @@ impl Tracer {
 /// Points of the unit disc, as X and Y for each packet.
 pub type Pattern<const PACKETS: usize> = [[[f32; LANES]; 2]; PACKETS];
 
-/// Spreads points evenly along Vogel's spiral. `place` gives a packet's lane its number, from the centre outward.
+/// Spreads points evenly along Vogel's spiral. `place` gives a packet's lane its number, from the center outward.
 pub fn spiral<const PACKETS: usize>(place: impl Fn(usize, usize) -> usize) -> Pattern<PACKETS> {
     const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
     let point = |index: f64| {

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 const PACKETS: usize = 8;
 static PATTERN: LazyLock<Pattern<PACKETS>> = LazyLock::new(|| spiral(|packet, lane| packet * LANES + lane));
-/// Where these are all blocked, so is the whole light: the centre, and the eight outermost, which ring the disc.
+/// Where these are all blocked, so is the whole light: the center, and the eight outermost, which ring the disc.
 const SCOUTS: [usize; 9] = [0, 120, 121, 122, 123, 124, 125, 126, 127];
 
 impl Tracer {

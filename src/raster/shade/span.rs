@@ -112,7 +112,7 @@ impl<'a> Span<'a> {
         self.facets.clear();
         let triangle = |point: &Option<SurfacePoint>| point.map(|point| (point.part, point.triangle));
         let mut start = 0;
-        // Neighbouring rays mostly land on one triangle, which is then fetched once.
+        // Neighboring rays mostly land on one triangle, which is then fetched once.
         for alike in points.chunk_by(|a, b| triangle(a) == triangle(b)) {
             let samples = start..start + alike.len();
             start = samples.end;

@@ -20,7 +20,7 @@ const STEEPEST: f32 = 4.0;
 const FINEST_DETAIL: f32 = 4.0;
 /// Over this share of its texel, a filtered edge is as good as straight.
 const STRAIGHT: f32 = 0.5;
-/// Neighbours further apart than this many texels are not taken to be on one surface.
+/// Neighbors further apart than this many texels are not taken to be on one surface.
 const BREAK: f32 = 8.0;
 
 type Values = [f32; LANES];
@@ -229,7 +229,7 @@ impl ShadowMap {
     }
 }
 
-/// Each lane's right-hand neighbour.
+/// Each lane's right-hand neighbor.
 #[inline(always)]
 fn next<S: Simd>(values: Wide<S>) -> Wide<S> {
     values.rotate_elements_left::<1>()

@@ -22,7 +22,7 @@ pub struct Shadows {
 }
 
 impl Shadows {
-    /// Covers all that [`Shadows::build`] depends on: not the lights' colours or softness, and the
+    /// Covers all that [`Shadows::build`] depends on: not the lights' colors or softness, and the
     /// camera only in a close-up.
     pub fn key(shot: &Shot, aspect: f32) -> ContentHash {
         let placed = |light: &Light| (light.kind, light.position, light.direction);

@@ -181,7 +181,7 @@ fn samples(frame: Size) -> impl Iterator<Item = [usize; 2]> {
     frame.rows().flat_map(move |y| (0..frame.width).map(move |x| [x, y]))
 }
 
-/// The start of the ray through a sample's centre, and its step for each unit of depth.
+/// The start of the ray through a sample's center, and its step for each unit of depth.
 fn ray_through(camera: &Camera, frame: Size, [x, y]: [usize; 2]) -> (Vec3, Vec3) {
     let [start, next] = [0.0, 1.0].map(|depth| camera.unproject(vec2(x as f32, y as f32) + 0.5, depth, frame));
     (start, next - start)

@@ -58,7 +58,7 @@ fn nothing_nearer_than_the_near_plane_is_drawn() {
 
 #[test]
 fn a_sample_on_an_edge_belongs_to_the_top_or_left_one() {
-    // The square's edges run through the centres of samples 2 and 5 of 8.
+    // The square's edges run through the centers of samples 2 and 5 of 8.
     let frame = Size::new(8, 8);
     let [id] = render_sized(&shot(front_view(), [upright(Vec3::ZERO, 0.375)]), frame, [Pass::Id]);
     for [x, y] in samples(frame) {
@@ -81,7 +81,7 @@ proptest! {
 
     /// Every triangle has its own depth and is half opaque, so a gap gives 0 and an overlap 0.75.
     #[test]
-    fn neighbours_cover_each_sample_exactly_once(seed: u32, cells in 1..24u32, on_centers: bool) {
+    fn neighbors_cover_each_sample_exactly_once(seed: u32, cells in 1..24u32, on_centers: bool) {
         let frame = Size::new(128, 64);
         let grid = sheet([cells; 2], |uv| {
             let index = (uv * cells as f32).round().dot(vec2(2.0, 200.0)) as u32;

@@ -11,7 +11,7 @@ const PLANES: usize = 5;
 
 #[derive(Clone, Copy, Default)]
 pub struct Vertex {
-    /// In subsamples, with the centre of the first sample at 0.
+    /// In subsamples, with the center of the first sample at 0.
     pub x: i32,
     pub y: i32,
     pub nearness: f32,

@@ -1,6 +1,6 @@
 //! Which triangle is nearest at each sample, for a camera or a light.
 //!
-//! Vertices snap to 1/256 of a sample and edges are tested in integers, so neighbours share an edge
+//! Vertices snap to 1/256 of a sample and edges are tested in integers, so neighbors share an edge
 //! with neither gap nor overlap. A tile is [`TILE_ROWS`] rows of the whole width, as planes are.
 
 mod bins;

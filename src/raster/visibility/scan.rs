@@ -19,7 +19,7 @@ impl Edge {
     #[inline(always)]
     fn new(from: Vertex, to: Vertex) -> Self {
         let (across, down) = (i64::from(from.y) - i64::from(to.y), i64::from(to.x) - i64::from(from.x));
-        // The top-left rule: a sample on any other edge belongs to the neighbour.
+        // The top-left rule: a sample on any other edge belongs to the neighbor.
         let owns_border = (across > 0) | ((across == 0) & (down > 0));
         let at_origin = -across * i64::from(from.x) - down * i64::from(from.y) - i64::from(!owns_border);
         Self { across: across * i64::from(SUBSAMPLES), down: down * i64::from(SUBSAMPLES), at_origin }

@@ -20,7 +20,7 @@ impl SceneFile<'_> {
         self.add_material(&entry.value, &entry.key).map(drop)
     }
 
-    /// An object's `material`: a name, a colour or a whole material.
+    /// An object's `material`: a name, a color or a whole material.
     pub(super) fn material_of(&mut self, item: &Item, object: &str) -> Result<usize> {
         let Some(name) = item.text().ok().filter(|text| !text.starts_with('#')) else {
             return self.add_material(item, object);
@@ -50,7 +50,7 @@ impl SceneFile<'_> {
         let tint = match (item.name(), &item.kind) {
             (Some("Material"), _) | (None, Kind::Record(..)) => self.read_material(item, &mut material)?,
             (None | Some("Keys"), _) => Tint { color: color_track(item)?, opacity: Track::fixed(1.0) },
-            _ => return item.expected("a material or a colour", "Material(color: \"#c8553d\")"),
+            _ => return item.expected("a material or a color", "Material(color: \"#c8553d\")"),
         };
         material.color.factor = tint.at(0.0);
         if tint.color.values().any(|color| color.w < 1.0) || tint.opacity.values().any(|opacity| opacity < 1.0) {

@@ -13,10 +13,10 @@ const HALVINGS: f32 = 4.0;
 const FADE_LENGTH: f32 = 0.2;
 
 /// What a mesh of leaves holds beside its blades. Each has four vertices and two triangles, and the last vertex
-/// of all is the crown's centre.
+/// of all is the crown's center.
 #[derive(Clone, Debug, Default)]
 pub struct Crown {
-    /// For each leaf: how far along its chain it is, how far out from the centre, and its rank.
+    /// For each leaf: how far along its chain it is, how far out from the center, and its rank.
     pub(in crate::scene) leaves: Vec<[f32; 3]>,
 }
 
@@ -31,7 +31,7 @@ pub struct Leaf {
     pub fade: [f32; 2],
     /// Its length at rest.
     pub size: f32,
-    /// The unit vector from the crown's centre, at rest.
+    /// The unit vector from the crown's center, at rest.
     pub from_center: Vec3,
 }
 

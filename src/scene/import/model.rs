@@ -115,7 +115,7 @@ impl Model {
     }
 }
 
-/// For triangles that name no material. It is white where it must not dim their vertex colours.
+/// For triangles that name no material. It is white where it must not dim their vertex colors.
 pub(super) fn plain_material(has_vertex_colors: bool) -> Material {
     let mut material = Material::default();
     if has_vertex_colors {

@@ -117,7 +117,7 @@ impl Definition {
         draft
     }
 
-    /// One number stands for a grey.
+    /// One number stands for a gray.
     fn color(&self, reader: &Reader<'_>, keyword: &str) -> Option<Vec3> {
         let span = self.statements.get(keyword)?;
         let (values, count) = or_warn(reader, numbers(&span.file, span.text().trim_start_matches("-halo"), 1))?;

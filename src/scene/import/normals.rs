@@ -124,7 +124,7 @@ impl Face {
 fn smooth(around: &[(Vec3, f32)], least_cosine: f32, normals: &mut [Vec3]) {
     let compared = around.iter().step_by(around.len() / MOST_FACES_COMPARED + 1);
     for (&(own, _), normal) in around.iter().zip(normals) {
-        // A face with no area has no side of a crease, so it follows all its neighbours.
+        // A face with no area has no side of a crease, so it follows all its neighbors.
         let alike = compared.clone().filter(|(other, _)| own == Vec3::ZERO || own.dot(*other) >= least_cosine);
         let sum: Vec3 = alike.map(|&(other, angle)| other * angle).sum();
         *normal = unit_or(sum, if own == Vec3::ZERO { Vec3::Y } else { own });

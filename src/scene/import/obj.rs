@@ -93,7 +93,7 @@ type Runs<'a> = Vec<(Label<'a>, Range<usize>)>;
 #[derive(Default)]
 struct Contents<'a> {
     positions: Vec<Vec3>,
-    /// It ends at the last position that has a colour.
+    /// It ends at the last position that has a color.
     colors: Vec<Vec3>,
     uvs: Vec<Vec2>,
     normals: Vec<Vec3>,

@@ -88,7 +88,7 @@ pub(super) fn with_vertices(mesh: &Mesh, vertices: &[u32], triangles: Vec<[u32; 
     }
 }
 
-/// Makes vertex colours linear and opaque. They are sRGB in 0..1, or in 0..255 where any is well above 1.
+/// Makes vertex colors linear and opaque. They are sRGB in 0..1, or in 0..255 where any is well above 1.
 pub(super) fn linear_colors(colors: &[Vec3]) -> Vec<Vec4> {
     let full = if colors.iter().any(|color| color.max_element() >= 2.0) { 255.0 } else { 1.0 };
     colors.iter().map(|&color| (color / full).clamp(Vec3::ZERO, Vec3::ONE).map(srgb_to_linear).extend(1.0)).collect()

@@ -14,7 +14,7 @@ const VERTICES_A_TASK: usize = 8192;
 pub struct Pose {
     pub parts: Vec<PosedPart>,
     pub cameras: Vec<(String, Camera)>,
-    /// With the file's own colour times intensity.
+    /// With the file's own color times intensity.
     pub lights: Vec<Light>,
 }
 

@@ -67,7 +67,7 @@ pub(super) enum Slot {
         factor: Option<Vec4>,
         cut_out: Option<Picture>,
     },
-    /// The alpha of a plain colour.
+    /// The alpha of a plain color.
     Coverage,
     /// With its strength.
     Normal(f32),
@@ -200,7 +200,7 @@ fn has_alpha(image: &Image) -> bool {
     image.pixels.iter().any(|pixel| pixel.w < 1.0)
 }
 
-/// The colours with no regard to alpha. Premultiplying loses those of clear texels, so they are read as data.
+/// The colors with no regard to alpha. Premultiplying loses those of clear texels, so they are read as data.
 fn opaque_color(picture: &Picture) -> Result<Image> {
     match Some(picture.decode(Encoding::Color)?).filter(|image| !has_alpha(image)) {
         Some(image) => Ok(image),
@@ -210,7 +210,7 @@ fn opaque_color(picture: &Picture) -> Result<Image> {
     }
 }
 
-/// White, with the picture's alpha; or with its grey as alpha, if it has none.
+/// White, with the picture's alpha; or with its gray as alpha, if it has none.
 fn coverage(picture: &Picture) -> Result<Image> {
     let image = picture.decode(Encoding::Data)?;
     let channel = if has_alpha(&image) { 3 } else { 0 };
@@ -228,7 +228,7 @@ fn masked(color: Image, mask: &Image) -> Image {
     Image { size, pixels: pixels.collect() }
 }
 
-/// Normals point out of the surface, so they are mostly blue; heights are grey.
+/// Normals point out of the surface, so they are mostly blue; heights are gray.
 fn is_normal_map(image: &Image) -> bool {
     let blue = image.pixels.iter().filter(|pixel| pixel.z > 0.1 + (pixel.x + pixel.y) * 0.5);
     blue.count() * 2 > image.pixels.len()

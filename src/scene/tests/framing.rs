@@ -15,7 +15,7 @@ fn coverage(shot: &Shot, width: u16) -> (Vec2, Vec2) {
 }
 
 #[test]
-fn a_bare_model_is_centred_and_lit_at_any_scale_offset_and_aspect() {
+fn a_bare_model_is_centered_and_lit_at_any_scale_offset_and_aspect() {
     for (scale, offset) in [(1.0, 0.0), (1e-6, 0.0), (1e6, -3e7), (1.0, 5000.0)] {
         let scene = load(&[("m.obj", &tetrahedron(scale, offset))]).unwrap();
         for width in [300, 1600] {

@@ -53,7 +53,7 @@ fn materials_carry_free_form_properties() {
 #[test]
 fn a_texture_is_read_as_color_unless_it_says_otherwise() {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("grey.png");
+    let path = folder.path().join("gray.png");
     image::GrayImage::from_pixel(2, 2, image::Luma([128])).save(&path).unwrap();
     let scene = scene(&format!(
         "objects: {{\"a\": Box(material: Material(texture: {path:?},

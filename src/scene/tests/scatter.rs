@@ -31,7 +31,7 @@ fn points_go_by_area_and_stay_inside_their_triangles() {
     }
 }
 
-/// In mean spacings, purely random points lie 0.5 from their nearest neighbour on average, and 12 % under 0.2.
+/// In mean spacings, purely random points lie 0.5 from their nearest neighbor on average, and 12 % under 0.2.
 #[test]
 fn every_prefix_is_evenly_spread_on_any_triangles_at_any_scale() {
     for shape in ["Plane(size: 1e-5)", "Sphere(radius: 4000)", "Cylinder(height: 9, segments: 256)"] {

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The built-in nodes whose `path` can be drawn into.
-const MEDIA: [(&str, Medium); 2] = [("ReadStrokes", Medium::Strokes), ("Place", Medium::Placements)];
+const MEDIA: [(&str, Medium); 2] = [("ReadStrokes", Medium::Strokes), ("ReadPoints", Medium::Placements)];
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -64,7 +64,7 @@ pub struct Gesture {
     path: Vec<[f32; 3]>,
     /// A length: of the stroke, between placements, or of what an edit touches.
     width: f32,
-    /// Hex, in place of the crayon's or the graph's colour.
+    /// Hex, in place of the crayon's or the graph's color.
     color: Option<String>,
     /// Keeps to the first object that the path meets.
     #[serde(default)]

@@ -87,7 +87,7 @@ pub fn read_shape(cx: &mut Compiler<'_>, input: Input) -> Result<Rc<Shape>> {
 fn of_whole_graftal(cx: &Compiler<'_>, num: Num) -> Result<Num> {
     if num.wires().iter().any(|&wire| cx.program.domains(wire).mark) {
         let error = Diagnostic::error("this is one value for each graftal, but it depends on `mark`");
-        return error.with_hint("`mark` varies inside a graftal, so only colours can read it").into();
+        return error.with_hint("`mark` varies inside a graftal, so only colors can read it").into();
     }
     Ok(num)
 }

@@ -25,7 +25,7 @@ fn pixels(bytes: &[u8], encoding: Encoding) -> Vec<f32> {
 }
 
 #[test]
-fn colour_is_made_linear_and_then_premultiplied_in_every_format() {
+fn color_is_made_linear_and_then_premultiplied_in_every_format() {
     let image = DynamicImage::from(RgbaImage::from_raw(1, 1, vec![128, 255, 0, 51]).unwrap());
     let deep = DynamicImage::from(image.to_rgba16());
     for (image, format) in [

@@ -1,4 +1,4 @@
-//! PLY, as text or in either byte order: polygons and triangle strips, with normals, colours and UVs.
+//! PLY, as text or in either byte order: polygons and triangle strips, with normals, colors and UVs.
 
 mod body;
 mod header;

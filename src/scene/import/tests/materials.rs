@@ -1,4 +1,4 @@
-//! glTF's materials, textures and vertex colours.
+//! glTF's materials, textures and vertex colors.
 
 use super::fixture::*;
 use super::*;

@@ -52,9 +52,9 @@ fn objects_are_instances_and_their_materials_are_parts() {
 fn dissolve_blends_a_mask_cuts_and_only_a_normal_map_bumps() {
     let obj = format!("mtllib a.mtl\n{VERTICES}usemtl glass\nf 1 2 3\nusemtl leaf\nf 1 2 3");
     let mtl =
-        b"newmtl glass\nKd 1 1 0\nd 0.5\nbump grey.png\nnewmtl leaf\nmap_d grey.png\nmap_Bump -bm 2 C:\\art\\blue.png";
-    let (grey, blue) = (png(&[[51, 51, 51, 255]]), png(&[[128, 128, 255, 255]]));
-    let model = load_all(&[("a.obj", obj.as_bytes()), ("a.mtl", mtl), ("grey.png", &grey), ("blue.png", &blue)]);
+        b"newmtl glass\nKd 1 1 0\nd 0.5\nbump gray.png\nnewmtl leaf\nmap_d gray.png\nmap_Bump -bm 2 C:\\art\\blue.png";
+    let (gray, blue) = (png(&[[51, 51, 51, 255]]), png(&[[128, 128, 255, 255]]));
+    let model = load_all(&[("a.obj", obj.as_bytes()), ("a.mtl", mtl), ("gray.png", &gray), ("blue.png", &blue)]);
     let (glass, leaf) = (&model.materials[0], &model.materials[1]);
     assert_eq!((glass.alpha_mode, glass.color.factor), (AlphaMode::Blend, Vec4::new(0.5, 0.5, 0.0, 0.5)));
     assert_eq!(leaf.alpha_mode, AlphaMode::Mask(0.5));
