@@ -1,6 +1,5 @@
 //! Barycentric shading: partition of unity, the convex hull, the bounding box, and the thesis's equations.
 
-
 use crate::common::{Project, assert_near, pixels_of, rendered, seeded};
 use proptest::array::{uniform3, uniform5};
 use proptest::prelude::*;

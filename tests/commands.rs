@@ -1,6 +1,5 @@
 //! The commands, as users run them.
 
-
 use crate::common::Project;
 
 const MOVING: &str = r#"Graph(size: (48, 27), output: Mix(a: "pass.beauty", b: Noise(seed: "frame"), t: 0.3))"#;

@@ -1,6 +1,5 @@
 //! Stroke files, scribbles, traced edges and wax, as a graph uses them.
 
-
 use crate::common::{Project, assert_near, errors_of, mean_difference, rendered, shared};
 use shadetree::{Frame, Renderer};
 

@@ -1,6 +1,5 @@
 //! Each mistake gets its place, its cause and a hint.
 
-
 use crate::common::{Project, errors_of, rendered};
 
 /// In each graph, `«` marks where the error must point.

@@ -1,6 +1,5 @@
 //! The evaluator, against plain scalar arithmetic and against itself.
 
-
 use crate::common::{Project, assert_near, mean_difference, pixels_of, rendered, seeded};
 use proptest::prelude::*;
 

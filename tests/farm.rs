@@ -1,7 +1,6 @@
 //! Farm jobs, run by the real engines. Their frames must equal a local render's.
 #![cfg(unix)]
 
-
 use crate::common::Project;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};

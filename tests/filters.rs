@@ -1,6 +1,5 @@
 //! The nodes that read neighboring pixels, as a graph uses them.
 
-
 use crate::common::{Project, assert_near, mean_difference, pixels_of, rendered};
 
 const DISC: &str = r#""clamp(20.5 - distance(pixel.xy, (32, 32)), 0, 1)""#;

@@ -1,6 +1,5 @@
 //! Graftals: their frames, their detail and where they are placed.
 
-
 use crate::common::{Project, assert_near, rendered};
 use shadetree::Renderer;
 
@@ -189,7 +188,8 @@ fn a_bad_shape_is_explained() {
     ];
     for (shape, expected) in cases {
         let message =
-            crate::common::errors_of(&format!("Graph(output: Graftals(points: Scatter(), shapes: [{shape}]))")).to_string();
+            crate::common::errors_of(&format!("Graph(output: Graftals(points: Scatter(), shapes: [{shape}]))"))
+                .to_string();
         assert!(message.contains(expected), "{message}");
     }
 }

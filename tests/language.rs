@@ -1,6 +1,5 @@
 //! The graph language, against values worked out from its definition.
 
-
 use crate::common::{Project, assert_near, pixels_of, rendered};
 
 fn value(output: &str) -> [f32; 4] {

@@ -1,6 +1,5 @@
 //! What every shipped look and node must do.
 
-
 use crate::common::{Project, mean_difference, rendered, shared};
 use shadetree::Renderer;
 use std::path::Path;
@@ -78,11 +77,18 @@ fn the_node_reference_is_current_and_its_examples_render() {
     let project = Project::new();
     let reference = String::from_utf8(project.command(&["nodes", "--markdown"]).output().unwrap().stdout).unwrap();
     let committed = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/nodes.md")).unwrap_or_default();
-    project.run(&["render", "toon", "--size", "16x9", "-o", "paper.png"], 0);
-    project.run(&["render", "toon", "--size", "16x9", "-o", "shot.0000.exr"], 0);
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples")).unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), project.path(file.file_name().to_str().unwrap())).unwrap();
+    }
     for example in reference.split("```ron\n").skip(1).map(|block| block.split("```").next().unwrap()) {
         let frame = project.renderer(&format!("Graph(output: {example})")).set_size(64, 36).render(0);
         assert!(contrast(&frame.unwrap_or_else(|report| panic!("{report}")).pixels()) > 0.0, "{example}");
+    }
+    for picture in reference.split(['(', ')', '"']).filter(|word| word.ends_with(".jpg")) {
+        assert!(
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(picture).is_file(),
+            "run `renders/make`: {picture}"
+        );
     }
     assert!(reference == committed.replace('\r', ""), "run `cargo run -- nodes --markdown > docs/nodes.md`");
 }

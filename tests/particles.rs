@@ -1,6 +1,5 @@
 //! Points, sprites, their shadows, and the trees that are painted with them.
 
-
 use crate::common::{Project, assert_near, errors_of, mean_difference, rendered, seeded};
 use proptest::prelude::*;
 use shadetree::Renderer;

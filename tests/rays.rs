@@ -1,6 +1,5 @@
 //! Mirrors, glass and traced shadows against geometry, through graphs.
 
-
 use crate::common::{Project, assert_near, mean_difference, rendered, seeded};
 use proptest::prelude::*;
 

@@ -1,6 +1,5 @@
 //! Curvature, contours, hatching, ink and SVG, against what geometry says.
 
-
 use crate::common::{Project, assert_near, rendered, seeded};
 use proptest::prelude::*;
 use std::f32::consts::PI;
@@ -40,7 +39,8 @@ fn svg(objects: &str, camera: &str, output: &str) -> String {
 
 /// The points of each path, from the middle of the frame.
 fn paths(svg: &str) -> Vec<Vec<[f32; 2]>> {
-    let point = |text: &str| <[&str; 2]>::from(text.split_once(',').unwrap()).map(|at| at.parse::<f32>().unwrap() - 100.0);
+    let point =
+        |text: &str| <[&str; 2]>::from(text.split_once(',').unwrap()).map(|at| at.parse::<f32>().unwrap() - 100.0);
     svg.split(" d=\"M").skip(1).map(|rest| rest.split('"').next().unwrap().split(' ').map(point).collect()).collect()
 }
 
@@ -243,19 +243,25 @@ fn streamlines_curve_with_their_field_or_stay_straight() {
         let points = r#"Attributes(points: Scatter(spacing: 25), keep: "abs(length(point.xy - 100) - 60) < 20")"#;
         let field = "(100 - pixel.y, pixel.x - 100)";
         let strokes = format!(r#"Streamlines(points: {points}, direction: "{field}", length: 80, follow: {follow})"#);
-        let spread = |path: &Vec<[f32; 2]>| path[0][0].hypot(path[0][1]) - path[path.len() / 2][0].hypot(path[path.len() / 2][1]);
+        let spread = |path: &Vec<[f32; 2]>| {
+            path[0][0].hypot(path[0][1]) - path[path.len() / 2][0].hypot(path[path.len() / 2][1])
+        };
         paths(&svg(WALL, FRONT, &strokes)).iter().map(spread).collect::<Vec<_>>()
     };
     let (curved, straight) = (radii(1), radii(0));
     assert!(curved.len() > 10 && curved.iter().all(|change| change.abs() < 1.0), "{curved:?}");
     // A tangent 40 long ends hypot(r, 40) from the middle.
-    assert!(straight.len() == curved.len() && straight.iter().all(|change| (8.5..17.5).contains(change)), "{straight:?}");
+    assert!(
+        straight.len() == curved.len() && straight.iter().all(|change| (8.5..17.5).contains(change)),
+        "{straight:?}"
+    );
 }
 
 #[test]
 fn a_negative_light_takes_away_what_a_positive_one_adds() {
     let lit = r#"AdditiveLight(over: 0.5, color: (0.2, 0.1, 0), strength: 1, direction: (0, 0, 1))"#;
-    let shaded = format!("AdditiveLight(over: {lit}, color: (0.4, 0.4, 2), strength: -1, direction: (0, 1.7320508, 1))");
+    let shaded =
+        format!("AdditiveLight(over: {lit}, color: (0.4, 0.4, 2), strength: -1, direction: (0, 1.7320508, 1))");
     assert_near(&pixels(WALL, FRONT, &format!("output: {shaded}"))[0], &[0.5, 0.4, 0.0, 1.0], 1e-4);
 }
 
@@ -268,7 +274,8 @@ fn an_svg_holds_each_layer_of_the_picture_in_its_width_and_color() {
         .map(|paint| text.find(paint).expect(&text));
     assert!(places[0] < places[1] && text.contains(r#"viewBox="0 0 200 200""#) && paths(&text).len() == 2);
 
-    let swelling = svg(BALL, FRONT, r#"Ink(strokes: Contours(), width: "point.along < 0.5 ? 2 + 12 * point.along : 0")"#);
+    let swelling =
+        svg(BALL, FRONT, r#"Ink(strokes: Contours(), width: "point.along < 0.5 ? 2 + 12 * point.along : 0")"#);
     let pieces = paths(&swelling);
     assert!(pieces.len() > 4 && pieces.windows(2).all(|pair| pair[0].last() == pair[1].first()));
     assert_near(&[pieces.iter().map(|piece| length(piece)).sum()], &[PI * 75.0], 6.0);

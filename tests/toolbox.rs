@@ -1,6 +1,5 @@
 //! The library's compositing nodes against published formulas and geometry.
 
-
 use crate::common::{Project, assert_near, pixels_of, rendered, seeded};
 use proptest::prelude::*;
 

@@ -1,6 +1,5 @@
 //! Tufts: how their levels and their members' growth move from frame to frame.
 
-
 use crate::common::{Project, assert_near};
 use shadetree::Renderer;
 use std::path::Path;

@@ -1,6 +1,5 @@
 //! `watch`, against the ways that editors save.
 
-
 use crate::common::Project;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};

@@ -7,7 +7,7 @@ mod store;
 mod text;
 
 pub use location::Location;
-pub use store::{Blob, Files, Loaded, Reader};
+pub use store::{Files, Loaded, Reader};
 pub use text::decode_text;
 
 /// Marks our own EXRs, whose layers need no translation when they are read back.

@@ -4,7 +4,7 @@ use super::compiler::{ROOT, Scope, ScopeId, reported};
 use super::definition::Slot;
 use super::{Call, Compiler, Num, Param, ParamType, Value};
 use crate::buffer::Type;
-use crate::diagnostic::{Diagnostic, Report, Result, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, Report, Result, did_you_mean};
 use crate::files::Location;
 use crate::syntax::{Entry, Item, Kind, parse_expression};
 use std::{path::Path, rc::Rc};
@@ -172,10 +172,6 @@ impl<'a> Compiler<'a> {
         self.scopes.push(Scope { callee, given, caller: Some((from, item)) });
         self.scope_ids.insert((from, item), ScopeId(self.scopes.len() - 1));
         Ok(ScopeId(self.scopes.len() - 1))
-    }
-
-    pub fn span_of(&self, input: Input) -> Span {
-        self.inputs[input.0].0.span.clone()
     }
 
     pub fn evaluate(&mut self, input: Input, kind: ParamType) -> Result<Value> {

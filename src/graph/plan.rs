@@ -8,9 +8,6 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::{HashMap, HashSet};
 use std::{any::Any, hash::Hash, sync::Arc};
 
-/// The margin of a step that reads every row, whichever it is asked for.
-pub const WHOLE_FRAME: usize = usize::MAX;
-
 /// The grid that a frame is computed on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Canvas {

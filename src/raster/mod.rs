@@ -22,7 +22,7 @@ pub use principal::render_principal;
 pub use rays::{Arrival, Bounce, Ray, Tracer};
 pub use shade::{Normals, shade_points};
 pub use shadow::Shadows;
-pub use stage::{Needs, OCCLUSION_REACH, Stage, Wanted};
+pub use stage::{OCCLUSION_REACH, Stage, Wanted};
 
 #[cfg(test)]
 mod tests;

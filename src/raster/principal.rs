@@ -19,7 +19,14 @@ impl Principal {
 
 /// The planes of [`Principal::channels`], which are 0 on the background. They change slowly within a triangle, so
 /// up to `stride` samples of a row share a value.
-pub fn render_principal(shot: &Shot, curvature: &Curvature, frame: Size, stride: usize, rows: Rows, cancel: &Cancel) -> Vec<Plane> {
+pub fn render_principal(
+    shot: &Shot,
+    curvature: &Curvature,
+    frame: Size,
+    stride: usize,
+    rows: Rows,
+    cancel: &Cancel,
+) -> Vec<Plane> {
     let (geometry, projection) = (&*shot.geometry, Projection::of_camera(&shot.camera, frame));
     let bins = bin_for_camera(geometry, projection, rows.clone(), cancel);
     let mut planes: Vec<Plane> = (0..Principal::CHANNELS).map(|_| Plane::scratch(frame.width, rows.clone())).collect();

@@ -35,5 +35,5 @@ pub use compile::Tape;
 pub use machine::{LANES, Machine, Ports, SpanFunction};
 pub use math::exp2;
 pub use op::Op;
-pub use program::{Domains, Node, Program, StepId, Wire};
+pub use program::{Node, Program, StepId, Wire};
 pub use stencil::{Axis, Stencil};

@@ -101,10 +101,6 @@ impl Program {
         ContentHash::of(wires.iter().map(|&wire| self.hash(wire)).collect::<Vec<_>>())
     }
 
-    pub fn contains(&self, hash: ContentHash) -> bool {
-        self.by_hash.contains_key(&hash)
-    }
-
     pub fn domains(&self, wire: Wire) -> Domains {
         self.entries[wire.index()].domains
     }

@@ -1,7 +1,7 @@
 //! `shadetree graph`, and the layout that the page shares with it.
 
-use crate::common::{Project, seeded};
 use super::server::Server;
+use crate::common::{Project, seeded};
 use proptest::prelude::*;
 use serde_json::json;
 

@@ -1,8 +1,8 @@
 //! Views, and keeping params, through the server alone.
 
-use crate::common::Project;
 use super::server::{Response, Server, until};
 use super::{BALL, FLAT};
+use crate::common::Project;
 use serde_json::{Value, json};
 
 fn keep(server: &Server, name: &str, value: Value) -> Response {

@@ -1,8 +1,8 @@
 //! What the server refuses. Every request goes to the test's own server, whatever its headers name.
 
 use super::FLAT;
-use crate::common::Project;
 use super::server::{Server, exchange, send};
+use crate::common::Project;
 use serde_json::json;
 use std::net::{Ipv4Addr, TcpListener};
 

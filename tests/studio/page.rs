@@ -1,9 +1,9 @@
 //! The page, in a browser.
 
 use super::browser::Browser;
-use crate::common::Project;
 use super::server::{Server, until};
 use super::{BALL, FLAT};
+use crate::common::Project;
 use serde_json::json;
 
 /// Half of the light, in sRGB.

@@ -2,8 +2,8 @@
 
 use super::BALL;
 use super::browser::Browser;
-use crate::common::Project;
 use super::server::{Server, until};
+use crate::common::Project;
 use serde_json::{Value, json};
 
 const WHITE: [u8; 4] = [255; 4];

@@ -30,5 +30,6 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     if guides.is_empty() {
         guides.push(guide.get(0));
     }
-    Ok(filtered_picture(call, "EdgeAwareBlur", EdgeBlur { sigma, tolerance, guides: guides.len() }, &guides, image).into())
+    Ok(filtered_picture(call, "EdgeAwareBlur", EdgeBlur { sigma, tolerance, guides: guides.len() }, &guides, image)
+        .into())
 }

@@ -20,8 +20,15 @@ use crate::tape::{Node, StepId, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-pub static NODES: &[&Builtin] =
-    &[&scatter::NODE, &attributes::NODE, &leaves::NODE, &mesh_points::NODE, &place::PLACE, &place::OVERRIDE, &tufts::NODE];
+pub static NODES: &[&Builtin] = &[
+    &scatter::NODE,
+    &attributes::NODE,
+    &leaves::NODE,
+    &mesh_points::NODE,
+    &place::READ_POINTS,
+    &place::OVERRIDE,
+    &tufts::NODE,
+];
 
 /// Inside a drawing node, `point` is this.
 #[derive(Clone)]

@@ -12,14 +12,14 @@ use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-pub static PLACE: Builtin = Builtin::new(
+pub static READ_POINTS: Builtin = Builtin::new(
     "ReadPoints",
     "Points put on objects one by one, by the entries of a file that name an `object`. `Graftals` takes each entry's overrides.",
     r#"{
         "path": Path(optional: true, doc: "A `Placements(...)` file; without one there are no points."),
         "layer": Text(optional: true, doc: "One of its layers; by default the first."),
     }"#,
-    r#"Graftals(points: ReadPoints(), shapes: [Leaf()])"#,
+    r#"Graftals(points: ReadPoints(path: "placements.ron"), shapes: [Leaf()], size: 0.5, lambda: 2)"#,
     place,
 );
 
@@ -31,7 +31,7 @@ pub static OVERRIDE: Builtin = Builtin::new(
         "path": Path(optional: true, doc: "A `Placements(...)` file; without one nothing changes."),
         "layer": Text(optional: true, doc: "One of its layers; by default the first."),
     }"#,
-    r#"Graftals(points: Override(points: Scatter(density: 20000)), shapes: [Leaf()])"#,
+    r#"Graftals(points: Override(points: SubjectPoints(density: 2000), path: "placements.ron", layer: "changes"), shapes: [Leaf()])"#,
     r#override,
 );
 

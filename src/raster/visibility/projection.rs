@@ -133,7 +133,9 @@ impl Interpolator {
     pub fn weights(&self, x: usize, y: usize) -> Vec2 {
         let sample = DVec3::new(f64::from(x as i32) + 0.5, f64::from(y as i32) + 0.5, 1.0);
         let [second, third, _, divisor] = &self.functions;
-        (DVec2::new(second.dot(sample), third.dot(sample)).as_vec2() / (divisor.dot(sample) as f32).max(1e-30)).max(Vec2::ZERO).min(Vec2::ONE)
+        (DVec2::new(second.dot(sample), third.dot(sample)).as_vec2() / (divisor.dot(sample) as f32).max(1e-30))
+            .max(Vec2::ZERO)
+            .min(Vec2::ONE)
     }
 
     #[inline(always)]

@@ -19,7 +19,6 @@ mod words;
 
 pub use animation::Clip;
 pub use model::Model;
-pub use normals::with_crease_normals;
 pub use pose::{Pose, PosedPart};
 
 use crate::diagnostic::{Diagnostic, Result};

@@ -63,7 +63,6 @@ impl Placement {
 pub(super) struct Optics {
     pub lens: Lens,
     pub near: f32,
-    pub aspect: Option<f32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -94,11 +93,6 @@ pub(super) struct Morph {
 impl Model {
     pub fn clips(&self) -> &[Clip] {
         &self.clips
-    }
-
-    /// Width over height, where the file gives it for that one of [`Pose::cameras`].
-    pub fn authored_aspect(&self, camera: usize) -> Option<f32> {
-        self.nodes.iter().filter_map(|node| node.camera).nth(camera)?.aspect
     }
 
     /// Adds an object that does not move, from meshes and their materials' indices.

@@ -22,11 +22,6 @@ pub(super) fn unit_or(vector: Vec3, fallback: Vec3) -> Vec3 {
     vector.as_dvec3().try_normalize().map_or(fallback, |unit| unit.as_vec3())
 }
 
-/// Replaces the mesh's normals. Edges sharper than `crease_angle`, in radians, stay sharp.
-pub fn with_crease_normals(mesh: Mesh, crease_angle: f32) -> Mesh {
-    split_at_creases(&Mesh { normals: Vec::new(), ..mesh }, crease_angle).0
-}
-
 /// Gives a file's normals unit length, and makes those that are missing or zero. Triangles keep their
 /// order and unused vertices go. Also gives the old index of each vertex.
 pub(super) fn complete_normals(mut mesh: Mesh) -> (Mesh, Vec<u32>) {
@@ -37,7 +32,8 @@ pub(super) fn complete_normals(mut mesh: Mesh) -> (Mesh, Vec<u32>) {
     split_at_creases(&mesh, IMPORT_CREASE_ANGLE)
 }
 
-fn split_at_creases(mesh: &Mesh, crease_angle: f32) -> (Mesh, Vec<u32>) {
+/// Edges sharper than `crease_angle`, in radians, stay sharp.
+pub(super) fn split_at_creases(mesh: &Mesh, crease_angle: f32) -> (Mesh, Vec<u32>) {
     let groups = CornerGroups::of(mesh);
     let made = groups.normals(mesh, crease_angle);
     split_by_normal(mesh, |corner, vertex| {

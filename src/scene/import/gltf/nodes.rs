@@ -181,15 +181,14 @@ impl Document<'_> {
         let optics = match self.valid(camera.type_, "a camera's type")? {
             CameraType::Perspective => (camera.perspective.as_ref())
                 .filter(|json| positive(&json.yfov) && json.yfov < std::f32::consts::PI)
-                .map(|json| (Lens::Perspective { fov: json.yfov }, json.znear, json.aspect_ratio)),
+                .map(|json| (Lens::Perspective { fov: json.yfov }, json.znear)),
             CameraType::Orthographic => (camera.orthographic.as_ref())
-                .map(|json| (2.0 * json.ymag.abs(), json.znear, (json.xmag / json.ymag).abs()))
+                .map(|json| (2.0 * json.ymag.abs(), json.znear))
                 .filter(|(height, ..)| positive(height))
-                .map(|(height, near, aspect)| (Lens::Orthographic { height }, near, Some(aspect))),
+                .map(|(height, near)| (Lens::Orthographic { height }, near)),
         };
-        let (lens, near, aspect) =
-            optics.ok_or_else(|| self.damaged(format!("camera {index} has no field of view")))?;
-        Ok(Optics { lens, near: Some(near).filter(positive).unwrap_or(1e-4), aspect: aspect.filter(positive) })
+        let (lens, near) = optics.ok_or_else(|| self.damaged(format!("camera {index} has no field of view")))?;
+        Ok(Optics { lens, near: Some(near).filter(positive).unwrap_or(1e-4) })
     }
 
     fn light(&self, node: &json::Node) -> Result<Option<Light>> {

@@ -156,7 +156,6 @@ fn cameras_and_lights_look_down_their_node_and_keep_their_numbers() {
     let Pose { cameras, lights, .. } = model.pose(None, 0.0);
     let lenses = Vec::from_iter(cameras.iter().map(|(name, camera)| (name.as_str(), camera.lens)));
     assert_eq!(lenses, [("side", Lens::Perspective { fov: 0.5 }), ("plan", Lens::Orthographic { height: 4.0 })]);
-    assert_eq!([model.authored_aspect(0), model.authored_aspect(1)], [Some(1.5), Some(2.0)]);
     assert_near(&[cameras[0].1.forward(), lights[1].direction], &[[-1.0, 0.0, 0.0]; 2]);
     assert_near(&[cameras[0].1.position, lights[1].position], &[[0.0, 7.0, 0.0]; 2]);
     assert_near(&[lights[0].color, lights[2].color], &[[600.0, 300.0, 0.0], [1.0; 3]]);

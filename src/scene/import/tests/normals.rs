@@ -1,9 +1,13 @@
 //! Normals that are made, and polygons that are cut up.
 
-use super::super::with_crease_normals;
+use super::super::normals::split_at_creases;
 use super::*;
 use crate::scene::Mesh;
 use proptest::prelude::*;
+
+fn with_crease_normals(mesh: Mesh, crease_angle: f32) -> Mesh {
+    split_at_creases(&Mesh { normals: Vec::new(), ..mesh }, crease_angle).0
+}
 
 /// Two faces that meet along Z and share no vertex. Their normals are (±0.28, 0.96, 0), 32.5° apart.
 fn roof(size: f32, offset: Vec3) -> Mesh {
