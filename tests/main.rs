@@ -3,7 +3,6 @@
 mod barycentric;
 mod commands;
 mod common;
-mod common;
 mod crayon;
 mod errors;
 mod evaluation;

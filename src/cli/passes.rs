@@ -22,7 +22,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let frames = &arguments.view.frames.0;
     let destination = Destination::new(Some(&arguments.output), "passes", frames.len())?;
-    let (graph, encode): (&str, fn(&Frame) -> Result<Vec<u8>>) = match destination.format {
+    type Encoder = fn(&Frame) -> Result<Vec<u8>>;
+    let (graph, encode): (&str, Encoder) = match destination.format {
         Format::Exr => ("graphs/tools/passes.ron", |frame| {
             encode_layers(frame, |name, _| Pass::named(name).map_or(&[], Pass::channels))
         }),

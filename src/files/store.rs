@@ -48,12 +48,15 @@ struct Memo {
     last_round: u64,
 }
 
+/// A file's time and length.
+type Stamp = (SystemTime, u64);
+
 /// What has been loaded so far. It outlives a render.
 #[derive(Default)]
 pub struct Files {
     memos: RefCell<HashMap<ContentHash, Memo>>,
-    /// Hashes of files that had settled when they were read, by their time and length.
-    settled: RefCell<HashMap<PathBuf, ((SystemTime, u64), ContentHash)>>,
+    /// Hashes of files that had settled when they were read.
+    settled: RefCell<HashMap<PathBuf, (Stamp, ContentHash)>>,
     round: u64,
 }
 

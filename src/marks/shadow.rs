@@ -61,7 +61,7 @@ impl MarkShadows {
         let order = Order::new(&layers.iter().map(|layer| &*layer.shapes).collect::<Vec<_>>(), grid.size);
         let open = Plane::filled(grid.size.width, grid.size.rows(), f32::MAX);
         let planes: [Plane; 4] =
-            draw(layers, &order, &open, grid.size.rows(), cancel).try_into().ok().expect("there are four");
+            draw(layers, &order, &open, grid.size.rows(), cancel).try_into().expect("there are four");
         let [height, square, _, cover] = planes;
         Self { grid, moments: [height, square, cover] }
     }

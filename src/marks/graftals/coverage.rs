@@ -92,9 +92,9 @@ impl Coverage {
                     0.5 * inside * inside / run + (x - low - run).max(0.0)
                 };
                 let mut passed = area_up_to(cells.start as i32 as f32);
-                for cell in cells.start..cells.end - 1 {
+                for (cell, step) in (cells.start..).zip(&mut row[cells.start..cells.end - 1]) {
                     let reached = area_up_to(cell as i32 as f32 + 1.0);
-                    row[cell] += height * (reached - passed - before);
+                    *step += height * (reached - passed - before);
                     (before, passed) = (reached - passed, reached);
                 }
                 row[cells.end - 1] += height * (1.0 - before);

@@ -13,7 +13,7 @@ fn any_stroke() -> impl Strategy<Value = Stroke> {
     ];
     let number = || prop_oneof![-1e9f32..1e9, -1f32..1.0, -1e-30f32..1e-30];
     let points = prop::collection::vec(([number(), number(), number()], prop_oneof![Just(1.0), 0f32..1.0]), 0..12);
-    let leg = (0..3usize, object, points).prop_map(|(kind, object, points): (usize, String, Vec<_>)| {
+    let leg = (0..3usize, object, points).prop_map(|(kind, object, points): (usize, ObjectName, Vec<_>)| {
         let anchor = [Anchor::Rest(object.clone()), Anchor::Uv(object), Anchor::Screen][kind].clone();
         let point = |([x, y, z], pressure): ([f32; 3], f32)| StrokePoint {
             at: Vec3::new(x, y, if kind == 0 { z } else { 0.0 }),

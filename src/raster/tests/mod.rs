@@ -6,6 +6,7 @@ mod rays;
 mod surfaces;
 mod visibility;
 
+use super::stage::Needs;
 use super::*;
 use crate::buffer::{Cancel, ContentHash, Image, Pass, Plane, Rows, Size, Texture, Wrap};
 use crate::scene::*;
