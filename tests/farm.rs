@@ -67,6 +67,25 @@ fn the_slurm_script_hands_every_value_on_as_text() {
 }
 
 #[test]
+fn a_template_keeps_to_the_formats_limits_however_long_a_value_is() {
+    let project = Project::new();
+    project.write("g.ron", r#"Graph(size: (4, 4), params: {"word": Text()}, output: 1)"#);
+    let word = format!("--set=word={}", "{{a}}\n".repeat(300));
+    let mut command = project.command(&["job", "g.ron", "--for", "openjd", "-o", "f.png", &word]);
+    let template: serde_json::Value = serde_json::from_slice(&command.assert().success().get_output().stdout).unwrap();
+    let mut arguments = template["steps"][0]["script"]["actions"]["onRun"]["args"].as_array().unwrap().iter();
+    let mut text =
+        arguments.find_map(|word| word.as_str().filter(|word| word.starts_with("--set"))).unwrap().to_owned();
+    assert!(!text.contains(char::is_control) && !text.contains("{{a}}"));
+    for parameter in template["parameterDefinitions"].as_array().unwrap() {
+        let [name, value] = ["name", "default"].map(|field| parameter[field].as_str().unwrap());
+        assert!(value.len() <= 1024);
+        text = text.replace(&format!("{{{{Param.{name}}}}}"), value);
+    }
+    assert_eq!(text, word);
+}
+
+#[test]
 #[ignore = "needs openjd"]
 fn open_job_description_checks_runs_and_resumes() {
     let (project, template) = shot("openjd", "1-9:2,20-22", &["--threads", "1"]);

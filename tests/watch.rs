@@ -127,3 +127,58 @@ fn a_save_during_a_render_cancels_it() {
     watching.project.write("g.ron", gray(2));
     watching.shows([2; 3]);
 }
+
+#[test]
+fn a_save_that_empties_the_file_first_shows_no_error() {
+    let watching = Watching::start(&gray(1), &[]);
+    watching.shows([1; 3]);
+    let mut file = std::fs::File::create(watching.project.path("g.ron")).unwrap();
+    std::thread::sleep(Duration::from_millis(40));
+    std::io::Write::write_all(&mut file, gray(2).as_bytes()).unwrap();
+    drop(file);
+    watching.shows([2; 3]);
+}
+
+#[test]
+fn a_models_material_library_is_followed() {
+    let watching = Watching::start(&gray(1), &[]);
+    let project = &watching.project;
+    watching.shows([1; 3]);
+    project.write("a.obj", "mtllib a.mtl\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nusemtl m\nf 1 2 3 4");
+    project.write("g.ron", r#"Graph(source: "a.obj", size: (8, 8), output: "pass.albedo")"#);
+    assert!(watching.next().contains("a.mtl"));
+    for (numbers, color) in [("1 0 0", [255, 0, 0]), ("0 0 1", [0, 0, 255])] {
+        project.write("a.mtl", format!("newmtl m\nKd {numbers}"));
+        watching.next();
+        assert_eq!(image::open(project.path("g.png")).unwrap().into_rgb8().get_pixel(4, 4).0, color);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_folder_or_a_link_to_one_may_be_swapped() {
+    let watching = Watching::start(&gray(1), &[]);
+    let project = &watching.project;
+    watching.shows([1; 3]);
+    let write = |folder: &str, level: u8| {
+        let mut png = std::io::Cursor::new(Vec::new());
+        image::RgbImage::from_pixel(1, 1, [level; 3].into()).write_to(&mut png, image::ImageFormat::Png).unwrap();
+        project.write(&format!("{folder}/maps/t.png"), png.into_inner());
+    };
+    let rename = |from, to| std::fs::rename(project.path(from), project.path(to)).unwrap();
+    write("art/v1", 2);
+    std::os::unix::fs::symlink("v1", project.path("art/latest")).unwrap();
+    project.write("g.ron", r#"Graph(size: (4, 4), output: Texture(path: "art/latest/maps/t.png", at: 0.5))"#);
+    watching.shows([2; 3]);
+    // Neither of these changes is in a folder that is watched.
+    write("art/v2", 3);
+    std::os::unix::fs::symlink("v2", project.path("art/next")).unwrap();
+    rename("art/next", "art/latest");
+    watching.shows([3; 3]);
+    write("art/v3", 4);
+    rename("art/v2", "art/old");
+    rename("art/v3", "art/v2");
+    watching.shows([4; 3]);
+    write("art/v2", 5);
+    watching.shows([5; 3]);
+}

@@ -2,17 +2,22 @@
 
 use super::{FarmJob, range_text};
 use serde_json::json;
+use std::collections::BTreeMap;
 
 pub fn openjd_template(job: &FarmJob) -> String {
-    let mut parameters = Vec::new();
     // The format has no escape for its braces or for control characters, but it leaves a parameter's value alone.
+    // Each gets a parameter of its own, since a value holds only 1,024 of them.
+    let mut parameters = BTreeMap::new();
     let as_text = |word: &String| {
-        if !word.contains("{{") && !word.contains("}}") && !word.contains(char::is_control) {
-            return word.clone();
-        }
-        let name = format!("Text{}", parameters.len() + 1);
-        parameters.push(json!({"name": name, "type": "STRING", "default": word}));
-        format!("{{{{Param.{name}}}}}")
+        let as_text = |letter: char| {
+            if !letter.is_control() && !"{}".contains(letter) {
+                return letter.to_string();
+            }
+            let name = format!("Character{}", u32::from(letter));
+            parameters.insert(letter, json!({"name": name, "type": "STRING", "default": letter}));
+            format!("{{{{Param.{name}}}}}")
+        };
+        word.chars().map(as_text).collect::<String>()
     };
     let words: Vec<String> =
         job.command.iter().map(as_text).chain(["--frames={{Task.Param.Frame}}".to_owned()]).collect();
@@ -31,7 +36,7 @@ pub fn openjd_template(job: &FarmJob) -> String {
     }
     let mut template = json!({"specificationVersion": "jobtemplate-2023-09", "extensions": ["TASK_CHUNKING"], "name": job.name, "steps": [step]});
     if !parameters.is_empty() {
-        template["parameterDefinitions"] = parameters.into();
+        template["parameterDefinitions"] = parameters.into_values().collect();
     }
     format!("{template:#}\n")
 }

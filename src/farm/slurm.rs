@@ -15,6 +15,7 @@ pub fn slurm_script(job: &FarmJob) -> String {
          #SBATCH --job-name={}\n\
          #SBATCH --array=0-{}\n\
          #SBATCH --requeue\n\
+         #SBATCH --open-mode=append\n\
          {processors}\
          # Submit with sbatch. Submitting it again renders only the frames that are missing.\n\
          set -euo pipefail\n\

@@ -7,10 +7,11 @@ use moxcms::{ColorProfile, ToneReprCurve};
 /// The chromaticities of red, green, blue and white.
 pub(super) type Primaries = [[f32; 2]; 4];
 
-const REC_709: Primaries = [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], [0.3127, 0.329]];
+pub(super) const REC_709: Primaries = [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], [0.3127, 0.329]];
 pub(super) const ACES_CG: Primaries = [[0.713, 0.293], [0.165, 0.83], [0.128, 0.044], [0.32168, 0.33767]];
 pub(super) const ACES_2065: Primaries = [[0.7347, 0.2653], [0.0, 1.0], [0.0001, -0.077], [0.32168, 0.33767]];
 pub(super) const REC_2020: Primaries = [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046], [0.3127, 0.329]];
+pub(super) const P3_D65: Primaries = [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06], [0.3127, 0.329]];
 /// The white of ICC's connection space, in XYZ.
 const D50: Vec3 = Vec3::new(0.9642, 1.0, 0.8249);
 const BRADFORD: Mat3 =
@@ -30,10 +31,11 @@ fn from_xyz(to_xyz_of_file: Mat3, white: Vec3) -> Option<Mat3> {
     (is_sane && !matrix.abs_diff_eq(Mat3::IDENTITY, 3e-3)).then_some(matrix)
 }
 
-/// `None` where the primaries are Rec. 709's already, or are nonsense.
-pub(super) fn conversion(primaries: Primaries) -> Option<Mat3> {
-    let matrix = to_xyz(primaries);
-    from_xyz(matrix, matrix * Vec3::ONE)
+/// `None` where the primaries are Rec. 709's already, or are nonsense. `neutral` is what should come out
+/// gray, if that is not their white.
+pub(super) fn conversion(primaries: Primaries, neutral: Option<[f32; 2]>) -> Option<Mat3> {
+    let [x, y] = neutral.unwrap_or(primaries[3]);
+    from_xyz(to_xyz(primaries), Vec3::new(x, y, 1.0 - x - y) / y)
 }
 
 /// From a stored value to light.
@@ -94,6 +96,10 @@ pub(super) struct ColorSpace {
 }
 
 impl ColorSpace {
+    pub(super) fn untagged(is_float: bool) -> Self {
+        Self { curve: if is_float { Curve::Power(1.0) } else { Curve::Srgb }, matrix: None }
+    }
+
     /// Reads a profile that is a matrix and one curve, as those of cameras and working spaces are. Only the
     /// parser of `moxcms` is used, since its transforms round differently on each SIMD level.
     pub(super) fn of_icc(bytes: &[u8]) -> Option<Self> {

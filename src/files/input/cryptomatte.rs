@@ -16,8 +16,10 @@ pub enum MatteOf {
 pub(super) struct Cryptomatte {
     pub name: String,
     pub of: MatteOf,
-    /// An id and its coverage for each rank, the largest coverage first.
+    /// An id and its coverage for each rank.
     ranks: Vec<ChannelId>,
+    /// Whether the ids lost bits when they were saved, and so match no name.
+    pub is_rounded: bool,
     pub manifest: BTreeMap<String, u32>,
 }
 
@@ -42,7 +44,7 @@ pub(super) fn find(stack: &Stack, group: &str, sidecar: impl Fn(&str) -> Option<
         let (Some(name), Some(pick)) = (layer.leaf().strip_suffix("00"), layer.pick()) else { continue };
         let full_name = joined(layer.group(), name);
         let metadata = stack.exr_of(&pick).and_then(|exr| {
-            let keys = exr.attributes.keys().filter(|key| key.starts_with("cryptomatte/"));
+            let keys = exr.attributes.keys().filter(|key| key.trim_start_matches("exr/").starts_with("cryptomatte/"));
             let named = keys.filter_map(|key| Some((key.strip_suffix("name")?, exr.text(key)?)));
             let alike = named.filter(|(_, given)| split_last(given).1.eq_ignore_ascii_case(name));
             Some((exr, alike.max_by_key(|(_, given)| *given == full_name)?.0))
@@ -57,7 +59,9 @@ pub(super) fn find(stack: &Stack, group: &str, sidecar: impl Fn(&str) -> Option<
         });
         let rank = |number| stack.layers.iter().find(|layer| layer.name == format!("{full_name}{number:02}"))?.pick();
         let kind = lower.replace("matte", "");
+        let first = pick.channels[0];
         found.push(Cryptomatte {
+            is_rounded: stack.exr_of(&pick).is_some_and(|exr| exr.is_rounded(first.part, first.index)),
             of: if kind.contains("mat") || kind.contains("mtl") { MatteOf::Material } else { MatteOf::Object },
             ranks: (0..)
                 .map_while(rank)
@@ -85,19 +89,24 @@ fn parse_manifest(json: &str) -> BTreeMap<String, u32> {
 impl Cryptomatte {
     /// A name that is a path matches by any of its steps too, so `cube*` finds `/world/cube1/mesh`.
     pub(super) fn matching(&self, stack: &Stack, pattern: &NamePattern) -> Result<BTreeSet<u32>> {
-        let matches = |name: &str| {
-            pattern.matches(name) || name.split(['/', '|']).any(|step| !step.is_empty() && pattern.matches(step))
+        let listed = |pattern: &NamePattern| -> BTreeSet<u32> {
+            let matches = |name: &str| {
+                pattern.matches(name) || name.split(['/', '|']).any(|step| !step.is_empty() && pattern.matches(step))
+            };
+            self.manifest.iter().filter(|(name, _)| matches(name)).map(|(_, &id)| id).collect()
         };
-        if !self.manifest.is_empty() {
-            return Ok(self.manifest.iter().filter(|(name, _)| matches(name)).map(|(_, &id)| id).collect());
+        let (mut ids, choices) = (listed(pattern), pattern.text().split(',').map(str::trim));
+        // A manifest need not list every name, so the pixels are searched for those that it lacks.
+        let is_all = pattern.text() == "*";
+        if is_all || choices.clone().any(|choice| listed(&NamePattern::new(choice)).is_empty()) {
+            let named: Vec<u32> = choices.chain([pattern.text()]).map(hash).collect();
+            let planes = stack.planes(&self.ranks)?;
+            let runs = planes.iter().step_by(2).flat_map(|plane| plane.samples().chunk_by(|a, b| a == b));
+            runs.map(|run| run[0].to_bits()).filter(|id| *id != 0 && (is_all || named.contains(id))).for_each(|id| {
+                ids.insert(id);
+            });
         }
-        let planes = stack.planes(&self.ranks)?;
-        let runs = planes.iter().step_by(2).flat_map(|plane| plane.samples().chunk_by(|a, b| a == b));
-        let named: Vec<u32> = pattern.text().split(',').map(str::trim).chain([pattern.text()]).map(hash).collect();
-        Ok(runs
-            .map(|run| run[0].to_bits())
-            .filter(|id| *id != 0 && (pattern.text() == "*" || named.contains(id)))
-            .collect())
+        Ok(ids)
     }
 
     pub(super) fn matte(&self, stack: &Stack, pattern: &NamePattern) -> Result<Planes> {
@@ -110,13 +119,15 @@ impl Cryptomatte {
         }))
     }
 
-    /// What covers most of each pixel, or 0 where the background does.
+    /// What covers most of each pixel, or 0 where the background does. A writer may rank by other things than coverage.
     pub(super) fn ids(&self, stack: &Stack) -> Result<Planes> {
-        let planes = stack.planes(&self.ranks[..4])?;
-        let [id, first, second] = [0, 1, 3].map(|index| planes[index].samples());
+        let planes = stack.planes(&self.ranks)?;
+        let ranks: Vec<_> = planes.chunks(2).map(|pair| (pair[0].samples(), pair[1].samples())).collect();
         Ok(compute(stack.size, |index| {
-            let is_surface = id[index] != 0.0 && first[index] + second[index] >= 0.5;
-            [if is_surface { folded(id[index].to_bits()) } else { 0.0 }]
+            let objects = ranks.iter().map(|(id, coverage)| (id[index], coverage[index])).filter(|(id, _)| *id != 0.0);
+            let is_surface = objects.clone().map(|(_, coverage)| coverage).sum::<f32>() >= 0.5;
+            let largest = objects.reduce(|largest, next| if next.1 > largest.1 { next } else { largest });
+            [largest.filter(|_| is_surface).map_or(0.0, |(id, _)| folded(id.to_bits()))]
         }))
     }
 }

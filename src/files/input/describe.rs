@@ -95,7 +95,7 @@ fn storage(exr: &ExrFile) -> Vec<String> {
     if first.shared_attributes.pixel_aspect != 1.0 {
         lines.push(format!("  pixel aspect: {} (pixels are taken as square)", first.shared_attributes.pixel_aspect));
     }
-    if exr.color_conversion().is_some() {
+    if (0..count).any(|part| exr.color_conversion(part).is_some()) {
         lines.push("  primaries: not Rec. 709; color passes are converted".to_owned());
     }
     lines

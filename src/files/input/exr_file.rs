@@ -1,13 +1,13 @@
 //! An EXR's headers, and its channels decoded into the display window.
 
-use super::color_space::{ACES_2065, ACES_CG, REC_2020, conversion};
-use super::limits::{cannot_read, check_claim, check_size, damaged, finite, guarded};
+use super::color_space::{ACES_2065, ACES_CG, P3_D65, REC_709, REC_2020, conversion};
+use super::limits::{BEST_LOSSLESS_RATIO, cannot_read, check_claim, damaged, finite, guarded, token_bytes};
 use crate::buffer::{Plane, Size};
 use crate::diagnostic::{Diagnostic, Result};
 use exr::block::{UncompressedBlock, chunk::Chunk};
 use exr::meta::attribute::{AttributeValue, SampleType};
 use exr::meta::{MetaData, header::Header};
-use exr::prelude::f16;
+use exr::prelude::{Compression, f16};
 use glam::{Mat3, Mat4};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashSet};
@@ -15,7 +15,9 @@ use std::io::Cursor;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 /// Well above what DWA makes of a blank image.
-const MOST_COMPRESSION: usize = 1 << 18;
+const BEST_DWA_RATIO: usize = 1 << 18;
+/// A part with more pixels must show that a chunk of it unpacks, before room is made for them.
+const MOST_PIXELS_ON_TRUST: usize = 1 << 24;
 
 pub(super) fn is_exr(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x76, 0x2F, 0x31, 0x01])
@@ -41,8 +43,17 @@ impl ExrFile {
         let attributes = named.map(|(key, value)| (text(key), value)).collect();
         let file = Self { name: name.to_owned(), bytes, meta, attributes };
         // Every chunk is looked at now, so that a file that is still being written is never half used.
-        guarded(name, || (0..file.parts().len().max(1)).try_for_each(|part| file.chunks(part).map(drop)))?;
+        guarded(name, || (0..file.parts().len().max(1)).try_for_each(|part| file.check_chunks(part)))?;
         Ok(file)
+    }
+
+    fn check_chunks(&self, part: usize) -> Result<()> {
+        let first = self.chunks(part)?.into_iter().next();
+        if let Some(chunk) = first.filter(|_| self.parts()[part].layer_size.area() > MOST_PIXELS_ON_TRUST) {
+            UncompressedBlock::decompress_chunk(chunk, &self.meta, false)
+                .map_err(|error| failure(&self.name, error))?;
+        }
+        Ok(())
     }
 
     pub(super) fn parts(&self) -> &[Header] {
@@ -72,15 +83,37 @@ impl ExrFile {
         }
     }
 
-    /// What takes its colors to Rec. 709, if they are in another space.
-    pub(super) fn color_conversion(&self) -> Option<Mat3> {
-        if let Some(given) = self.parts()[0].shared_attributes.chromaticities {
-            return conversion([given.red, given.green, given.blue, given.white].map(|xy| [xy.0, xy.1]));
-        }
-        let name = ["colorInteropID", "arnold/color_space", "oiio:ColorSpace"].iter().find_map(|key| self.text(key))?;
-        let known =
-            [("acescg", ACES_CG), ("ap1", ACES_CG), ("2065", ACES_2065), ("ap0", ACES_2065), ("2020", REC_2020)];
-        conversion(known.into_iter().find(|(word, _)| name.to_lowercase().contains(word))?.1)
+    /// What takes a part's colors to Rec. 709, if they are in another space.
+    pub(super) fn color_conversion(&self, part: usize) -> Option<Mat3> {
+        let headers = [&self.parts()[part], &self.parts()[0]];
+        let given = headers[1].shared_attributes.chromaticities;
+        let given = given.map(|given| [given.red, given.green, given.blue, given.white].map(|xy| [xy.0, xy.1]));
+        // Blender names each part's space, and calls that of a pass such as depth `data`.
+        let named = || {
+            let name = match headers[0].own_attributes.other.get(&b"colorInteropID"[..]) {
+                Some(AttributeValue::Text(name)) => text(name.as_slice()),
+                _ => {
+                    ["colorInteropID", "arnold/color_space", "oiio:ColorSpace"].iter().find_map(|key| self.text(key))?
+                }
+            };
+            let known = [
+                ("acescg", ACES_CG),
+                ("ap1", ACES_CG),
+                ("2065", ACES_2065),
+                ("ap0", ACES_2065),
+                ("2020", REC_2020),
+                ("p3d65", P3_D65),
+            ];
+            Some(known.into_iter().find(|(word, _)| name.to_lowercase().contains(word))?.1)
+        };
+        let neutral = headers.iter().find_map(|header| header.own_attributes.adopted_neutral);
+        conversion(given.or_else(named).unwrap_or(REC_709), neutral.map(|xy| [xy.0, xy.1]))
+    }
+
+    /// Whether a channel's numbers were stored with fewer bits than a float has.
+    pub(super) fn is_rounded(&self, part: usize, channel: usize) -> bool {
+        let header = &self.parts()[part];
+        header.compression == Compression::PXR24 || header.channels.list[channel].sample_type == SampleType::F16
     }
 
     /// The chunks of one part's largest level, still compressed.
@@ -175,12 +208,17 @@ fn check_part(header: &Header, name: &str, file_bytes: usize) -> Result<()> {
             .with_hint("save it as RGB, for example with `oiiotool in.exr -o rgb.exr`")
             .into();
     }
-    check_size(name, display_size(header))?;
-    check_claim(name, Size::new(header.layer_size.0, header.layer_size.1), file_bytes)?;
-    let claimed = header.layer_size.area().saturating_mul(header.channels.bytes_per_pixel);
-    if claimed / MOST_COMPRESSION > file_bytes {
-        return damaged(name, format!("it claims {claimed} bytes of pixels, but holds only {file_bytes}")).into();
-    }
+    let best_ratio = match header.compression {
+        Compression::HTJ2K32 | Compression::HTJ2K256 => {
+            return failure(name, exr::error::Error::NotSupported("HTJ2K compression".into())).into();
+        }
+        Compression::Uncompressed => 1,
+        Compression::DWAA(_) | Compression::DWAB(_) => BEST_DWA_RATIO,
+        _ => BEST_LOSSLESS_RATIO,
+    };
+    check_claim(name, display_size(header), file_bytes, token_bytes)?;
+    let data_size = Size::new(header.layer_size.0, header.layer_size.1);
+    check_claim(name, data_size, file_bytes, |pixels| pixels * header.channels.bytes_per_pixel / best_ratio)?;
     // Each chunk has an entry of eight bytes in the table.
     if header.chunk_count > file_bytes / 8 {
         return damaged(name, "the EXR ends too early").into();

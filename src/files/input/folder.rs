@@ -10,7 +10,7 @@ use wildmatch::WildMatch;
 const SEPARATORS: [char; 4] = ['.', '_', '-', ' '];
 
 pub(super) fn is_image(location: &Location) -> bool {
-    ["exr", "png", "jpg", "jpeg", "tif", "tiff", "webp", "gif"].contains(&location.extension().as_str())
+    ["exr", "sxr", "mxr", "png", "jpg", "jpeg", "tif", "tiff", "webp", "gif"].contains(&location.extension().as_str())
 }
 
 /// The files of the source, or `None` if it is a single file.

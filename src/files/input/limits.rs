@@ -7,9 +7,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const MOST_PIXELS: usize = 1 << 27;
 const LONGEST_SIDE: usize = 1 << 16;
-/// Twice what Deflate makes of a blank one-bit image.
-const MOST_PIXELS_A_BYTE: usize = 1 << 14;
-const ALWAYS_PLAUSIBLE: usize = 1 << 22;
+/// A little more than a frame of 8K.
+const MOST_UNBACKED_PIXELS: usize = 36_000_000;
+/// The best that Deflate and LZW can do, with room for PXR24's rounding.
+pub(super) const BEST_LOSSLESS_RATIO: usize = 1400;
 
 pub(super) fn cannot_read(name: &str, cause: impl Display) -> Diagnostic {
     Diagnostic::error(format!("cannot read {name}: {cause}"))
@@ -31,14 +32,24 @@ pub(super) fn check_size(name: &str, Size { width, height }: Size) -> Result<()>
     Ok(())
 }
 
-/// Also refuses a size that no file of `file_bytes` could fill.
-pub(super) fn check_claim(name: &str, size: Size, file_bytes: usize) -> Result<()> {
+/// Also refuses a size that no file of `file_bytes` could fill. `least_bytes` is given the count of pixels.
+pub(super) fn check_claim(
+    name: &str,
+    size: Size,
+    file_bytes: usize,
+    least_bytes: impl FnOnce(usize) -> usize,
+) -> Result<()> {
     check_size(name, size)?;
-    if size.width * size.height > ALWAYS_PLAUSIBLE.max(file_bytes.saturating_mul(MOST_PIXELS_A_BYTE)) {
+    if file_bytes < least_bytes(size.width * size.height) {
         let cause = format!("it claims {}×{} pixels, but holds only {file_bytes} bytes", size.width, size.height);
         return damaged(name, cause).into();
     }
     Ok(())
+}
+
+/// The bytes that are asked of a format in which a blank image of any size takes next to none.
+pub(super) fn token_bytes(pixels: usize) -> usize {
+    if pixels > MOST_UNBACKED_PIXELS { pixels / 1024 } else { 0 }
 }
 
 /// Decoders from other crates may panic on damaged data, which must not end a `watch`.

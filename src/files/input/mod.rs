@@ -31,4 +31,4 @@ pub use cryptomatte::MatteOf;
 pub use geometry::ViewGuess;
 pub use options::{DepthEncoding, Encoding, NormalSpace, ReadOptions, ShadowPolarity};
 pub use pass_file::{Origin, PassFile, Request, is_pass_source, load_passes};
-pub use picture::{decode_image, load_texture};
+pub use picture::{decode_texels, image_size, load_texture};

@@ -80,7 +80,7 @@ pub fn load_passes(reader: &Reader<'_>, location: &Location, options: &ReadOptio
             }
         };
         let first = members.as_ref().and_then(|files| files.first()).unwrap_or(location);
-        PassFile::new(stack, options, |path| {
+        let file = PassFile::new(stack, options, |path| {
             let manifest = reader.bytes(&reader.find(first, path));
             let warn = |_| {
                 reader.warn(
@@ -89,7 +89,14 @@ pub fn load_passes(reader: &Reader<'_>, location: &Location, options: &ReadOptio
                 );
             };
             manifest.map_err(warn).ok().map(|blob| decode_text(&blob.bytes))
-        })
+        })?;
+        if file.cryptomattes.iter().any(|cryptomatte| cryptomatte.is_rounded) {
+            reader.warn(
+                Diagnostic::warning("a Cryptomatte's ids were rounded when it was saved, so names match nothing")
+                    .with_hint("save it as 32-bit floats, and not with PXR24"),
+            );
+        }
+        Ok(file)
     })
 }
 

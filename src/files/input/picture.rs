@@ -1,13 +1,14 @@
 //! Images: PNG, JPEG, WebP and GIF here, TIFF and EXR by their own modules.
 
 use super::color_space::{ColorSpace, Curve};
-use super::limits::{cannot_read, check_claim, check_size, damaged, finite, guarded};
-use super::{Encoding, PassFile, exr_file::is_exr, tiff_file};
+use super::exr_file::{ExrFile, is_exr};
+use super::limits::{BEST_LOSSLESS_RATIO, cannot_read, check_claim, damaged, finite, guarded, token_bytes};
+use super::{Encoding, PassFile, tiff_file};
 use crate::buffer::{Image, Size, Texture};
 use crate::diagnostic::Result;
 use crate::files::{Loaded, Location, Reader};
 use glam::{Vec3, Vec4};
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, metadata::Orientation};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, metadata::Orientation};
 use rayon::prelude::*;
 use std::io::Cursor;
 use std::sync::Arc;
@@ -30,6 +31,30 @@ pub fn decode_image(bytes: &[u8], name: &str, encoding: Encoding) -> Result<Imag
     Ok(decode_raw(bytes, name)?.into_image(encoding))
 }
 
+/// As [`decode_image`], but with no regard to a profile, a gamma or an orientation, as glTF demands.
+pub fn decode_texels(bytes: &[u8], name: &str, encoding: Encoding) -> Result<Image> {
+    if is_exr(bytes) {
+        return decode_image(bytes, name, encoding);
+    }
+    let raw = decode_raw(bytes, name)?;
+    let space = ColorSpace::untagged(raw.levels.is_none());
+    Ok(Raw { space, orientation: Orientation::NoTransforms, ..raw }.into_image(encoding))
+}
+
+/// The size that an image's header gives, unless the image will be refused for it.
+pub fn image_size(bytes: &[u8]) -> Option<Size> {
+    let size = || {
+        if is_exr(bytes) {
+            return ExrFile::open(Arc::new(bytes.to_vec()), "").map(|exr| exr.size());
+        }
+        if tiff_file::is_tiff(bytes) {
+            return tiff_file::open(bytes, "").map(|(_, size)| size);
+        }
+        open_common(bytes, "", image::guess_format(bytes).map_err(|error| damaged("", error))?).map(|(_, size)| size)
+    };
+    guarded("", size).ok()
+}
+
 pub fn load_texture(reader: &Reader<'_>, location: &Location, encoding: Encoding) -> Result<Loaded<Texture>> {
     reader.memo((location, encoding), |reader| {
         decode_image(&reader.bytes(location)?.bytes, &location.to_string(), encoding).map(Texture::new)
@@ -50,21 +75,30 @@ pub(super) fn decode_raw(bytes: &[u8], name: &str) -> Result<Raw> {
     })
 }
 
-fn decode_common(bytes: &[u8], name: &str, format: ImageFormat) -> Result<Raw> {
-    let failed = |error: ImageError| damaged(name, error);
-    let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(failed)?;
+fn open_common<'a>(bytes: &'a [u8], name: &str, format: ImageFormat) -> Result<(impl ImageDecoder + use<'a>, Size)> {
+    let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder();
+    let decoder = decoder.map_err(|error| damaged(name, error))?;
     let size = Size::new(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
-    // A flat lossless WebP of any size takes a few dozen bytes.
-    if format == ImageFormat::WebP {
-        check_size(name, size)?
-    } else {
-        check_claim(name, size, bytes.len())?
-    }
+    check_claim(name, size, bytes.len(), |pixels| match format {
+        ImageFormat::Png => pixels * png_bits(bytes).unwrap_or(1) / 8 / BEST_LOSSLESS_RATIO,
+        // Each block of 8×8 takes a bit at least.
+        ImageFormat::Jpeg => pixels / 512,
+        _ => token_bytes(pixels),
+    })?;
+    Ok((decoder, size))
+}
+
+fn png_bits(bytes: &[u8]) -> Option<usize> {
+    Some(png::Decoder::new(Cursor::new(bytes)).read_header_info().ok()?.bits_per_pixel())
+}
+
+fn decode_common(bytes: &[u8], name: &str, format: ImageFormat) -> Result<Raw> {
+    let (mut decoder, size) = open_common(bytes, name, format)?;
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     let space = (decoder.icc_profile().ok().flatten().and_then(|profile| ColorSpace::of_icc(&profile)))
         .or_else(|| png_gamma(bytes))
         .unwrap_or_default();
-    let decoded = DynamicImage::from_decoder(decoder).map_err(failed)?;
+    let decoded = DynamicImage::from_decoder(decoder).map_err(|error| damaged(name, error))?;
     let (levels, pixels) = if decoded.color().bytes_per_pixel() == decoded.color().channel_count() {
         (255.0, scaled(&decoded.into_rgba8(), 255.0))
     } else {

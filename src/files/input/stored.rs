@@ -66,7 +66,8 @@ impl PassFile {
         let (pick, planes) = (&self.naming.roles[&role], self.raw(role)?);
         let planes: Planes = (0..3).map(|index| planes[index.min(planes.len() - 1)].clone()).collect();
         let is_color = self.options.encoding != Some(Encoding::Data);
-        let conversion = self.stack.exr_of(pick).filter(|_| is_color).and_then(|exr| exr.color_conversion());
+        let conversion =
+            self.stack.exr_of(pick).filter(|_| is_color).and_then(|exr| exr.color_conversion(pick.channels[0].part));
         let is_unsigned = pick.storage == Storage::Unsigned;
         // Sums of larger values would overflow in a filter.
         let is_tame =

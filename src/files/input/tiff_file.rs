@@ -1,16 +1,17 @@
 //! TIFF. The `image` crate refuses palettes, gray with alpha and gray floats, which depth maps often are.
 
-use super::color_space::{ColorSpace, Curve};
-use super::limits::{cannot_read, check_claim, damaged};
+use super::color_space::ColorSpace;
+use super::limits::{BEST_LOSSLESS_RATIO, cannot_read, check_claim, damaged, token_bytes};
 use super::picture::Raw;
 use crate::buffer::{Image, Size};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use glam::{Vec3, Vec4};
 use image::metadata::Orientation;
 use rayon::prelude::*;
 use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
-use tiff::{ColorType, TiffError, TiffResult, tags::Tag};
+use tiff::tags::{CompressionMethod, Tag};
+use tiff::{ColorType, TiffError, TiffResult};
 
 const PALETTE: u16 = 3;
 const ASSOCIATED_ALPHA: u16 = 1;
@@ -20,17 +21,37 @@ pub(super) fn is_tiff(bytes: &[u8]) -> bool {
     matches!(bytes, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
 }
 
-pub(super) fn decode(bytes: &[u8], name: &str) -> Result<Raw> {
-    let failed = |error: TiffError| match error {
+fn failure(name: &str, error: TiffError) -> Diagnostic {
+    match error {
         TiffError::UnsupportedError(_) => {
             cannot_read(name, error).with_hint("save it as an RGB TIFF with LZW or ZIP, or as a PNG")
         }
         _ => damaged(name, error),
-    };
-    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(failed)?;
-    let (width, height) = decoder.dimensions().map_err(failed)?;
+    }
+}
+
+pub(super) fn open<'a>(bytes: &'a [u8], name: &str) -> Result<(Decoder<Cursor<&'a [u8]>>, Size)> {
+    use CompressionMethod::{Deflate, LZW, OldDeflate, PackBits};
+    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(|error| failure(name, error))?;
+    let (width, height) = decoder.dimensions().map_err(|error| failure(name, error))?;
     let size = Size::new(width as usize, height as usize);
-    check_claim(name, size, bytes.len())?;
+    let mut tag = |tag| decoder.find_tag_unsigned_vec::<u16>(tag).ok().flatten()?.first().copied();
+    let [bits, samples, compression] =
+        [Tag::BitsPerSample, Tag::SamplesPerPixel, Tag::Compression].map(|name| tag(name).unwrap_or(1));
+    check_claim(name, size, bytes.len(), |pixels| {
+        let unpacked = pixels * usize::from(bits) * usize::from(samples) / 8;
+        match CompressionMethod::from_u16_exhaustive(compression) {
+            CompressionMethod::None => unpacked,
+            LZW | Deflate | OldDeflate | PackBits => unpacked / BEST_LOSSLESS_RATIO,
+            _ => token_bytes(pixels),
+        }
+    })?;
+    Ok((decoder, size))
+}
+
+pub(super) fn decode(bytes: &[u8], name: &str) -> Result<Raw> {
+    let failed = |error| failure(name, error);
+    let (mut decoder, size) = open(bytes, name)?;
     if decoder.find_tag_unsigned(Tag::PhotometricInterpretation).map_err(failed)? != Some(PALETTE) {
         return Ok(read(bytes, size, None).map_err(failed)?);
     }
@@ -106,12 +127,11 @@ fn read(bytes: &[u8], size: Size, palette: Option<&[u16]>) -> TiffResult<Raw> {
         .into_par_iter()
         .map(|index| pixel(index % size.width, index / size.width))
         .collect();
-    let untagged = || ColorSpace { curve: if is_float { Curve::Power(1.0) } else { Curve::Srgb }, matrix: None };
     Ok(Raw {
         image: Image { size, pixels: pixels.ok_or_else(unsupported)? },
         levels: if palette.is_some() { Some(65535.0) } else { levels },
         is_premultiplied: extra == Some(ASSOCIATED_ALPHA),
-        space: profile.unwrap_or_else(untagged),
+        space: profile.unwrap_or_else(|| ColorSpace::untagged(is_float)),
         orientation: orientation.unwrap_or(Orientation::NoTransforms),
     })
 }

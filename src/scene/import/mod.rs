@@ -24,6 +24,9 @@ pub use pose::{Pose, PosedPart};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::{Loaded, Location, Reader};
 
+/// Counting every instance, since each is posed in full.
+const MOST_TRIANGLES: u64 = 50_000_000;
+
 type Format = fn(&Reader<'_>, &Location) -> Result<Model>;
 
 fn format_of(location: &Location) -> Option<Format> {
@@ -53,11 +56,27 @@ pub fn load_model(reader: &Reader<'_>, location: &Location) -> Result<Loaded<Mod
 }
 
 fn with_triangles(model: Model, location: &Location) -> Result<Model> {
-    if model.nodes.iter().filter_map(|node| node.shape).any(|shape| !model.shapes[shape].is_empty()) {
+    let placed = model.nodes.iter().filter_map(|node| node.shape).flat_map(|shape| &model.shapes[shape]);
+    let triangles = placed.map(|primitive| primitive.mesh.triangles.len() as u64).sum();
+    check_triangles(location, triangles)?;
+    if triangles > 0 {
         return Ok(model);
     }
     Diagnostic::error(format!("{location} has no triangles"))
         .with_hint("only surfaces are drawn: make a mesh of points, lines and curves before you export")
+        .into()
+}
+
+fn check_triangles(location: &Location, count: u64) -> Result<()> {
+    check_count(location, count, MOST_TRIANGLES, "triangles")
+}
+
+fn check_count(location: &Location, count: u64, most: u64, what: &str) -> Result<()> {
+    if count <= most {
+        return Ok(());
+    }
+    Diagnostic::error(format!("{location} comes to {count} {what}"))
+        .with_hint(format!("the limit is {} million: export a simpler model, or a part of it", most / 1_000_000))
         .into()
 }
 

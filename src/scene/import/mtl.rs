@@ -1,13 +1,16 @@
 //! The material libraries of OBJ files. A fault in one is a warning, since the model can still be drawn.
 
-use super::textures::{Draft, MapRequest, Picture, Slot, find_file, finish_materials, or_warn};
+use super::textures::{Draft, LUMINANCE, MapRequest, Picture, Slot, find_file, finish_materials, or_warn};
 use super::words::{numbers, span_of, statements};
 use crate::buffer::Wrap;
-use crate::diagnostic::{Diagnostic, SourceFile, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, Result, SourceFile, Span, did_you_mean};
 use crate::files::{Location, Reader};
 use crate::scene::{AlphaMode, Material};
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, Mat3, Vec2, Vec3, Vec4};
 use std::{collections::BTreeMap, sync::Arc};
+
+const XYZ_TO_REC_709: Mat3 =
+    Mat3::from_cols_array(&[3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.204, -0.4986, 0.0415, 1.057]);
 
 /// A material's statements, by their keyword in lower case.
 struct Definition {
@@ -23,7 +26,7 @@ pub(super) fn materials(
     library_lines: &[&str],
     names: impl Iterator<Item = Option<Span>>,
     plain: &Material,
-) -> Vec<Material> {
+) -> Result<Vec<Material>> {
     let mut definitions = BTreeMap::new();
     let mut all_read = !library_lines.is_empty();
     for &line in library_lines {
@@ -65,7 +68,9 @@ fn add_definitions(definitions: &mut BTreeMap<String, Definition>, library: &Loc
     for (keyword, arguments) in statements(&file.text) {
         if keyword.eq_ignore_ascii_case("newmtl") {
             let empty = Definition { library: library.clone(), statements: BTreeMap::new() };
-            current = Some(definitions.entry(arguments.to_owned()).or_insert(empty));
+            // Libraries are searched in order, so the first of a name counts.
+            let is_first = !definitions.contains_key(arguments);
+            current = Some(definitions.entry(arguments.to_owned()).or_insert(empty)).filter(|_| is_first);
         } else if let Some(definition) = current.as_mut().filter(|_| !arguments.is_empty()) {
             definition.statements.insert(keyword.to_ascii_lowercase(), span_of(file, arguments));
         }
@@ -93,6 +98,9 @@ impl Definition {
         material.roughness = number("pr").or_else(from_exponent).map_or(material.roughness, |value| value.min(1.0));
         // Blender writes 0.5 for a highlight of the usual strength.
         material.specular = color("ks").map_or(material.specular, |color| (color.max_element() * 2.0).min(1.0));
+        if number("illum").is_some_and(|model| model < 2.0) {
+            material.specular = 0.0;
+        }
         let mut draft = Draft::new(material);
         for (keyword, name) in [("pm", "metallic"), ("pr", "roughness"), ("ni", "ior"), ("ke", "emissive")] {
             draft.set_property(name, color(keyword));
@@ -120,8 +128,16 @@ impl Definition {
     /// One number stands for a gray.
     fn color(&self, reader: &Reader<'_>, keyword: &str) -> Option<Vec3> {
         let span = self.statements.get(keyword)?;
-        let (values, count) = or_warn(reader, numbers(&span.file, span.text().trim_start_matches("-halo"), 1))?;
-        Some(if count < 3 { Vec3::splat(values[0]) } else { Vec3::from(values) }.max(Vec3::ZERO))
+        if span.text().starts_with("spectral") {
+            reader.warn(Diagnostic::warning("a spectral color is left out").at(span).with_hint("give it as RGB"));
+            return None;
+        }
+        let in_xyz = span.text().strip_prefix("xyz");
+        let text = in_xyz.unwrap_or(span.text()).trim_start_matches("-halo");
+        let (values, count) = or_warn(reader, numbers(&span.file, text, 1))?;
+        let color = if count < 3 { Vec3::splat(values[0]) } else { Vec3::from(values) };
+        Some(if in_xyz.is_some() { XYZ_TO_REC_709 * color } else { color }.max(Vec3::ZERO))
+            .filter(|color| color.is_finite())
     }
 
     /// A texture, and its strength as a bump map.
@@ -135,8 +151,10 @@ impl Definition {
         let pair = |name, default| Vec2::new(option(name, 0, default), option(name, 1, default));
         let clamped = options.get("-clamp").is_some_and(|words| words == &["on"]);
         let picture = Picture::read(reader, &self.library, name.trim_matches('"')).map_err(|report| report.at(span));
+        let channels = [("r", Vec4::X), ("g", Vec4::Y), ("b", Vec4::Z), ("m", Vec4::W), ("l", LUMINANCE)];
+        let channel = channels.iter().find(|(name, _)| options.get("-imfchan").is_some_and(|words| words == &[*name]));
         let request = MapRequest {
-            picture: or_warn(reader, picture)?,
+            picture: Picture { channel: channel.map(|(_, weights)| *weights), ..or_warn(reader, picture)? },
             uv_set: 0,
             transform: Affine2::from_scale_angle_translation(pair("-s", 1.0), 0.0, pair("-o", 0.0)),
             wrap: [if clamped { Wrap::Clamp } else { Wrap::Repeat }; 2],

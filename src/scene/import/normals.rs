@@ -32,6 +32,22 @@ pub(super) fn complete_normals(mut mesh: Mesh) -> (Mesh, Vec<u32>) {
     split_at_creases(&mesh, IMPORT_CREASE_ANGLE)
 }
 
+/// Gives each triangle its own normal and vertices. Also gives the old index of each vertex.
+pub(super) fn flat_normals(mesh: &Mesh) -> (Mesh, Vec<u32>) {
+    let sources = mesh.triangles.as_flattened().to_vec();
+    let triangles = (0..mesh.triangles.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
+    let mut flat = with_vertices(mesh, &sources, triangles.collect());
+    flat.normals = shared_normals(&flat.positions, &flat.triangles);
+    flat.normals.iter_mut().filter(|normal| **normal == Vec3::ZERO).for_each(|normal| *normal = Vec3::Y);
+    (flat, sources)
+}
+
+/// A triangle's share in the normal at one of its corners.
+pub(super) fn weighted_normal(points: [Vec3; 3], corner: usize) -> Vec3 {
+    let face = Face::of(points);
+    face.normal * face.angles[corner]
+}
+
 /// Edges sharper than `crease_angle`, in radians, stay sharp.
 pub(super) fn split_at_creases(mesh: &Mesh, crease_angle: f32) -> (Mesh, Vec<u32>) {
     let groups = CornerGroups::of(mesh);
@@ -72,7 +88,11 @@ impl CornerGroups {
 
     /// One for each of `self.corners`.
     fn normals(&self, mesh: &Mesh, crease_angle: f32) -> Vec<Vec3> {
-        let faces: Vec<Face> = mesh.triangles.par_iter().map(|&triangle| Face::of(mesh, triangle)).collect();
+        let faces: Vec<Face> = mesh
+            .triangles
+            .par_iter()
+            .map(|&triangle| Face::of(triangle.map(|vertex| mesh.positions[vertex as usize])))
+            .collect();
         // The slack keeps faces of one plane together when the angle is zero.
         let least_cosine = libm::cosf(crease_angle.clamp(0.0, std::f32::consts::PI)) - 1e-6;
         let mut normals = vec![Vec3::ZERO; self.corners.len()];
@@ -105,8 +125,7 @@ struct Face {
 }
 
 impl Face {
-    fn of(mesh: &Mesh, triangle: [u32; 3]) -> Self {
-        let points = triangle.map(|vertex| mesh.positions[vertex as usize]);
+    fn of(points: [Vec3; 3]) -> Self {
         let (normal, [a, b, c]) = (area_normal(points), points.map(|point| point.as_dvec3()));
         let length = normal.length();
         let [first, second] =

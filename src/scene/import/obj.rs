@@ -2,7 +2,7 @@
 //! materials, and is then cut into parts.
 
 use super::model::{Model, plain_material};
-use super::normals::complete_normals;
+use super::normals::{complete_normals, weighted_normal};
 use super::polygons::{Triangulator, linear_colors, number_distinct, with_vertices};
 use super::words::{mistake, numbers, point, span_of, statements, words};
 use super::{mtl, warn_of_points_and_lines};
@@ -38,18 +38,20 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Model> {
     }
     let spans = names.iter().map(|name| name.map(|name| span_of(&file, name)));
     let plain = plain_material(!mesh.colors.is_empty());
-    let materials = mtl::materials(reader, location, &file, &contents.libraries, spans, &plain);
+    let materials = mtl::materials(reader, location, &file, &contents.libraries, spans, &plain)?;
     let mut model = Model { materials, ..Model::default() };
     add_objects(&mut model, &mesh, objects, &location.stem());
     Ok(model)
 }
 
-/// The `o`, `g` and `usemtl` in force.
+/// The `o`, `g`, `usemtl` and `s` in force.
 #[derive(Clone, Copy, Default)]
 struct Label<'a> {
     object: &'a str,
     group: &'a str,
     material: Option<&'a str>,
+    /// The smoothing group, or 0 for flat faces.
+    smoothing: Option<u32>,
 }
 
 struct Object<'a> {
@@ -122,11 +124,20 @@ impl<'a> Contents<'a> {
                         .with_hint("export the model as polygons, not as NURBS")
                         .into();
                 }
+                "call" => {
+                    return mistake(file, keyword, "`call`, which includes another file, cannot be read")
+                        .with_hint("export the model as one file")
+                        .into();
+                }
                 "mtllib" => contents.libraries.push(arguments),
-                "o" | "g" | "usemtl" => {
+                "o" | "g" | "s" | "usemtl" => {
                     contents.faces.push((label, std::mem::take(&mut faces)));
                     match keyword {
                         "o" => (label.object, label.group) = (arguments, ""),
+                        "s" => {
+                            let group = words(arguments).next().unwrap_or("on");
+                            label.smoothing = Some(group.parse().unwrap_or(u32::from(group != "off")));
+                        }
                         "g" => label.group = arguments,
                         _ => label.material = Some(arguments).filter(|name| !matches!(*name, "" | "(null)")),
                     }
@@ -177,7 +188,7 @@ impl<'a> Contents<'a> {
 
     fn mesh(&self, file: &Arc<SourceFile>) -> Result<(Mesh, Runs<'a>)> {
         let (mut corners, mut polygon, mut runs) = (Vec::new(), Vec::new(), Vec::new());
-        let mut triangulator = Triangulator::default();
+        let (mut triangulator, mut grouped) = (Triangulator::default(), Vec::new());
         for (label, faces) in &self.faces {
             let first = corners.len() / 3;
             for &(text, before) in faces {
@@ -186,21 +197,39 @@ impl<'a> Contents<'a> {
                     polygon.push(self.corner(file, word, before)?);
                 }
                 let point = |corner: usize| self.positions[polygon[corner][0] as usize];
+                let start = corners.len();
                 triangulator.cut(polygon.len(), point, |triangle| corners.extend(triangle.map(|at| polygon[at])));
+                let Some(group) = label.smoothing else { continue };
+                let key = |at: usize| [if group == 0 { start as u32 } else { corners[at][0] }, group, 0];
+                grouped.extend((start..corners.len()).filter(|&at| corners[at][2] == ABSENT).map(|at| (at, key(at))));
             }
             runs.push((*label, first..corners.len() / 3));
         }
+        let normals = self.with_group_normals(&mut corners, &grouped);
         let (indices, vertices) = number_distinct(corners.into_iter());
         let uvs = column(&self.uvs, &vertices, 1, Vec2::ZERO);
         let mesh = Mesh {
             crown: None,
             positions: column(&self.positions, &vertices, 0, Vec3::ZERO),
-            normals: column(&self.normals, &vertices, 2, Vec3::ZERO),
+            normals: column(&normals, &vertices, 2, Vec3::ZERO),
             uv_sets: if uvs.is_empty() { vec![] } else { vec![uvs] },
             colors: linear_colors(&column(&self.colors, &vertices, 0, Vec3::ONE)),
             triangles: indices.as_chunks().0.to_vec(),
         };
         Ok((complete_normals(mesh).0, runs))
+    }
+
+    /// The file's normals, and then one for each key of `grouped`, which the corners with that key now name.
+    fn with_group_normals(&self, corners: &mut [[u32; 3]], grouped: &[(usize, [u32; 3])]) -> Vec<Vec3> {
+        let (numbers, keys) = number_distinct(grouped.iter().map(|(_, key)| *key));
+        let mut normals = self.normals.clone();
+        normals.resize(normals.len() + keys.len(), Vec3::ZERO);
+        for (&(at, _), number) in grouped.iter().zip(numbers) {
+            let points = [0, 1, 2].map(|corner| self.positions[corners[at / 3 * 3 + corner][0] as usize]);
+            corners[at][2] = self.normals.len() as u32 + number;
+            normals[corners[at][2] as usize] += weighted_normal(points, at % 3);
+        }
+        normals
     }
 }
 

@@ -1,10 +1,10 @@
 //! STL, text and binary. Its normals are flat and often wrong, so they are made anew.
 
-use super::damaged;
 use super::model::{Model, plain_material};
 use super::normals::complete_normals;
 use super::polygons::{Triangulator, area_normal, number_distinct};
 use super::words::{mistake, point, statements};
+use super::{check_triangles, damaged};
 use crate::diagnostic::{Result, SourceFile};
 use crate::files::{Location, Reader, decode_text};
 use crate::scene::Mesh;
@@ -52,6 +52,7 @@ fn read_binary(location: &Location, bytes: &[u8]) -> Result<Vec<Vec3>> {
         0 if spare.is_empty() => records.len(),
         count => count,
     };
+    check_triangles(location, count as u64)?;
     let Some(records) = records.get(..count) else {
         return damaged(location, format!("it should have {count} triangles, but ends after {}", records.len())).into();
     };

@@ -1,9 +1,10 @@
 //! Materials' textures. A reader drafts its materials with the pictures that they ask for; each picture
 //! is then decoded once for each use, in parallel. One that cannot be read is a warning.
 
+use super::check_count;
 use crate::buffer::{ContentHash, Image, Size, Texture, Wrap, color::srgb_to_linear};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::input::{Encoding, decode_image};
+use crate::files::input::{Encoding, decode_texels, image_size};
 use crate::files::{Location, Reader};
 use crate::scene::{AlphaMode, Map, Material, Property};
 use glam::{Affine2, Vec3, Vec4};
@@ -14,33 +15,31 @@ use std::{collections::HashMap, sync::Arc};
 const LARGEST_PROPERTY_MAP: usize = 1024;
 /// For all the textures of a model: about 2 GB with their smaller levels, or six of 4K.
 const MOST_TEXELS: usize = 96 << 20;
+/// Before they are reduced. Each must still be decoded in full.
+const MOST_STORED_TEXELS: u64 = 2_000_000_000;
+pub(super) const LUMINANCE: Vec4 = Vec4::new(0.2126, 0.7152, 0.0722, 0.0);
 
 /// An image file's bytes.
 #[derive(Clone)]
 pub(super) struct Picture {
     pub name: String,
     pub bytes: Arc<Vec<u8>>,
+    /// The weights that make one number of a texel, where the model chooses them.
+    pub channel: Option<Vec4>,
 }
 
 impl Picture {
     pub fn read(reader: &Reader<'_>, from: &Location, path: &str) -> Result<Self> {
         let location = find_file(reader, from, path);
-        Ok(Self { name: location.to_string(), bytes: reader.bytes(&location)?.bytes })
+        Ok(Self { name: location.to_string(), bytes: reader.bytes(&location)?.bytes, channel: None })
     }
 
     fn hash(&self) -> ContentHash {
-        ContentHash::of_bytes(&self.bytes)
-    }
-
-    /// As its header gives it.
-    fn size(&self) -> Option<Size> {
-        let reader = image::ImageReader::new(std::io::Cursor::new(self.bytes.as_slice())).with_guessed_format();
-        let (width, height) = reader.ok()?.into_dimensions().ok()?;
-        Some(Size::new(width as usize, height as usize))
+        ContentHash::of_bytes(&self.bytes).and_floats(&self.channel.unwrap_or_default().to_array())
     }
 
     fn decode(&self, encoding: Encoding) -> Result<Image> {
-        decode_image(&self.bytes, &self.name, encoding)
+        decode_texels(&self.bytes, &self.name, encoding)
     }
 }
 
@@ -94,7 +93,7 @@ impl Draft {
     }
 }
 
-pub(super) fn finish_materials(reader: &Reader<'_>, model: &Location, drafts: Vec<Draft>) -> Vec<Material> {
+pub(super) fn finish_materials(reader: &Reader<'_>, model: &Location, drafts: Vec<Draft>) -> Result<Vec<Material>> {
     let mut jobs = Vec::new();
     let mut job_indices = HashMap::new();
     let mut uses = Vec::new();
@@ -108,8 +107,11 @@ pub(super) fn finish_materials(reader: &Reader<'_>, model: &Location, drafts: Ve
             uses.push((index, slot, request, job));
         }
     }
-    let sizes = jobs.iter().map(|(slot, picture, _)| Some(within(picture.size()?, slot.longest_side())));
-    let side = side_that_fits(&Vec::from_iter(sizes.flatten()));
+    let sizes = jobs.iter().filter_map(|(slot, picture, _)| Some((image_size(&picture.bytes)?, slot.longest_side())));
+    let sizes: Vec<_> = sizes.collect();
+    let texels = sizes.iter().map(|(size, _)| (size.width * size.height) as u64).sum();
+    check_count(model, texels, MOST_STORED_TEXELS, "texels")?;
+    let side = side_that_fits(&Vec::from_iter(sizes.iter().map(|&(size, side)| within(size, side))));
     if let Some(side) = side {
         let warning = format!("the textures of {model} are reduced to {side} texels a side, to fit in memory");
         reader.warn(Diagnostic::warning(warning).with_hint("to keep one sharp, export the others smaller"));
@@ -125,7 +127,7 @@ pub(super) fn finish_materials(reader: &Reader<'_>, model: &Location, drafts: Ve
             slot.fill(&mut materials[index], Map { texture, uv_set, transform, wrap });
         }
     }
-    materials
+    Ok(materials)
 }
 
 fn within(size: Size, side: usize) -> Size {
@@ -170,7 +172,10 @@ impl Slot {
             Slot::Coverage => coverage(picture)?,
             Slot::Normal(_) => data()?,
             Slot::NormalOrHeight(_) => return Ok(Some(data()?).filter(is_normal_map)),
-            Slot::Number(_, channel) => recolored(data()?, |pixel| Vec3::splat(pixel[*channel]).extend(1.0)),
+            Slot::Number(_, channel) => {
+                let weights = picture.channel.unwrap_or(Vec4::AXES[*channel]);
+                recolored(data()?, |pixel| Vec3::splat(pixel.dot(weights)).extend(1.0))
+            }
             Slot::Emissive => opaque_color(picture)?,
         }))
     }
@@ -213,8 +218,8 @@ fn opaque_color(picture: &Picture) -> Result<Image> {
 /// White, with the picture's alpha; or with its gray as alpha, if it has none.
 fn coverage(picture: &Picture) -> Result<Image> {
     let image = picture.decode(Encoding::Data)?;
-    let channel = if has_alpha(&image) { 3 } else { 0 };
-    Ok(recolored(image, |pixel| Vec4::splat(pixel[channel])))
+    let weights = picture.channel.unwrap_or_else(|| if has_alpha(&image) { Vec4::W } else { LUMINANCE });
+    Ok(recolored(image, |pixel| Vec4::splat(pixel.dot(weights))))
 }
 
 /// The product, at the larger of the two sizes.

@@ -36,6 +36,7 @@ fn deep_and_subsampled_files_are_refused_by_name() {
     let deep = patched(exr(vec![dot("a", "Z=1"), dot("b", "Z=1")]), b"type\0string\0", 0, b"\x0c\0\0\0deepscanline!");
     let end = deep.iter().position(|&byte| byte == b'!').unwrap();
     assert!(refusal(&[&deep[..end], &deep[end + 1..]].concat()).contains("shot.exr: it is a deep EXR"));
+    assert!(refusal(&patched(exr(vec![dot("", "Y=1")]), b"compression\0compression\0", 4, &[10])).contains("HTJ2K"));
     assert!(refusal(b"Graph(output: 1)").contains("it is not a PNG, JPEG, TIFF, WebP or EXR"));
 }
 
@@ -47,6 +48,38 @@ fn sizes_that_a_header_only_claims_are_refused() {
     assert!(refusal(&claiming(b"dataWindow\0box2i\0", 9_999)).contains("it claims 10000×10000 pixels, but holds only"));
     let jpeg = patched(SOUND_FILES[1].clone(), &[0xFF, 0xC0], 3, &[0x27, 0x10, 0x27, 0x10]);
     assert!(refusal(&jpeg).contains("it claims 10000×10000 pixels, but holds only"));
+}
+
+#[test]
+fn no_format_may_claim_more_pixels_than_its_bytes_can_hold() {
+    const SIDE: u32 = 11_000;
+    let noise = |x: u32, y: u32| image::Rgb([0, 1, 2].map(|seed| crate::buffer::random_bits(seed, x + 64 * y) as u8));
+    let image = |format| images::encoded(&RgbImage::from_fn(64, 64, noise).into(), format);
+    let png = patched(image(ImageFormat::Png), b"IHDR", 0, [SIDE.to_be_bytes(); 2].as_flattened());
+    let checksum = crc32fast::hash(&png[12..29]).to_be_bytes();
+    let tag = |bytes, tag: u8| patched(bytes, &[tag, 1, 4, 0, 1, 0, 0, 0], 0, &SIDE.to_le_bytes());
+    let corner = [(SIDE - 1).to_le_bytes(); 2];
+    for bytes in [
+        patched(png, b"IHDR", 13, &checksum),
+        patched(image(ImageFormat::Jpeg), &[0xFF, 0xC0], 3, [(SIDE as u16).to_be_bytes(); 2].as_flattened()),
+        patched(image(ImageFormat::WebP), b"VP8L", 5, &((SIDE - 1) | (SIDE - 1) << 14).to_le_bytes()),
+        patched(image(ImageFormat::Gif), b"GIF89a", 0, [(SIDE as u16).to_le_bytes(); 2].as_flattened()),
+        // The width, the height and the rows in a strip.
+        [0x00, 0x01, 0x16].into_iter().fold(image(ImageFormat::Tiff), tag),
+        patched(exr(vec![dot("", "Y=1")]), b"displayWindow\0box2i\0", 12, corner.as_flattened()),
+    ] {
+        let refusal = refusal(&bytes);
+        assert!(refusal.contains("it claims 11000×11000 pixels, but holds only"), "{refusal}");
+    }
+}
+
+#[test]
+fn a_large_exr_must_unpack_before_room_is_made_for_it() {
+    let noise = (0..64 * 512).map(|index| crate::buffer::random_unit(1, index)).collect();
+    let mut part = part("", (64, 512), [("Y", noise)]);
+    part.encoding.compression = openexr::Compression::ZIP16;
+    let widened = patched(exr(vec![part]), b"dataWindow\0box2i\0", 12, &39_999_i32.to_le_bytes());
+    assert!(refusal(&widened).contains("the EXR is not valid"), "{}", refusal(&widened));
 }
 
 proptest! {

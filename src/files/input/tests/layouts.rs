@@ -101,3 +101,19 @@ fn a_folder_holds_one_file_a_pass() {
     write("shot_v2.ao.0008.exr", exr(vec![part("", (2, 1), [("Y", vec![0.0; 2])])]));
     assert!(complaint(open_path(frame.path(), &options)).contains("it is 1×1, but the passes before it are 2×1"));
 }
+
+#[test]
+fn each_part_names_its_own_color_space() {
+    let named = |part, space| with_text(part, "colorInteropID", space);
+    let parts = vec![named(dot("Depth", "Z=1"), "data"), named(dot("albedo", "R=1, G=0, B=0"), "lin_p3d65_scene")];
+    // The first column of the matrix from Display P3 to linear sRGB.
+    assert_near(&values(&open(parts), Pass::Albedo), &[1.2249, -0.0421, -0.0196], 1e-3);
+}
+
+#[test]
+fn the_adopted_neutral_comes_out_gray() {
+    // Illuminant A in linear sRGB, with a luminance of 1.
+    let mut part = dot("", "R=1.8454, G=0.8260, B=0.2333");
+    part.attributes.adopted_neutral = Some(Vec2(0.44757, 0.40745));
+    assert_near(&values(&open(vec![part]), Pass::Beauty), &[1.0; 4], 2e-3);
+}

@@ -4,9 +4,11 @@ mod damage;
 mod derived;
 mod images;
 mod layouts;
+mod pictures;
 mod real_files;
 mod renderers;
 
+use super::picture::decode_image;
 use super::*;
 use crate::buffer::Pass;
 use crate::diagnostic::Result;

@@ -259,3 +259,37 @@ fn cryptomatte_gives_mattes_and_ids_with_any_kind_of_manifest() {
         assert!(ids[0] != ids[1] && ids[..2].iter().all(|id| *id >= 1.0 && id.fract() == 0.0) && ids[2] == 0.0);
     }
 }
+
+/// One pixel, of these names and coverages.
+fn cryptomatte(ranks: [(&str, f32); 4]) -> Part {
+    let numbers = ranks.map(|(name, coverage)| [f32::from_bits(hash(name)), coverage]);
+    let names = ["00", "01"].iter().flat_map(|layer| ["R", "G", "B", "A"].map(|suffix| format!("ids{layer}.{suffix}")));
+    let part = part("", (1, 1), names.zip(numbers.as_flattened().iter().map(|&number| vec![number])));
+    with_text(part, "exr/cryptomatte/1/name", "ids")
+}
+
+#[test]
+fn cryptomatte_relies_neither_on_its_manifest_nor_on_the_order_of_its_ranks() {
+    let part = cryptomatte([("bunny", 0.125), ("fox", 0.125), ("hare", 0.5), ("mole", 0.25)]);
+    let file = open(vec![with_text(part, "exr/cryptomatte/1/manifest", r#"{"bunny":"13851a76"}"#)]);
+    let matte = |pattern: &str| samples(&file, Request::Matte(MatteOf::Object, pattern.into()))[0][0];
+    assert_eq!(["bun*", "bun*, mole", "*"].map(matte), [0.125, 0.375, 1.0]);
+    let all_hare = open(vec![cryptomatte([("hare", 1.0), ("a", 0.0), ("b", 0.0), ("c", 0.0)])]);
+    assert_eq!(values(&file, Pass::Id), values(&all_hare, Pass::Id));
+}
+
+#[test]
+fn a_cryptomatte_with_rounded_ids_gets_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let location = Location::Disk(folder.path().join("stereo.sxr"));
+    assert!(is_pass_source(&location));
+    for (compression, count) in [(openexr::Compression::ZIP1, 0), (openexr::Compression::PXR24, 1)] {
+        let mut part = cryptomatte([("bunny", 0.25); 4]);
+        part.encoding.compression = compression;
+        std::fs::write(location.path(), exr(vec![part])).unwrap();
+        let files = Files::default();
+        let reader = files.reader();
+        load_passes(&reader, &location, &ReadOptions::default()).unwrap();
+        assert_eq!(reader.finish().1.diagnostics().len(), count);
+    }
+}

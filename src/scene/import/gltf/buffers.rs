@@ -43,29 +43,41 @@ fn meshopt_extension(extensions: &Map<String, Value>) -> Option<&Value> {
 
 impl Document<'_> {
     pub fn read_views(&self, mut binary: Option<Bytes>) -> Result<Vec<Bytes>> {
-        let buffers = self.root.buffers.iter().map(|buffer| self.read_buffer(buffer, &mut binary));
+        let buffers =
+            (self.root.buffers.iter().enumerate()).map(|(index, buffer)| self.read_buffer(index, buffer, &mut binary));
         let buffers = buffers.collect::<Result<Vec<_>>>()?;
         self.allow_for(buffers.iter().map(|buffer| buffer.len()).sum());
         self.root.buffer_views.iter().enumerate().map(|(index, view)| self.read_view(index, view, &buffers)).collect()
     }
 
-    fn read_buffer(&self, buffer: &Buffer, binary: &mut Option<Bytes>) -> Result<Bytes> {
+    fn read_buffer(&self, index: usize, buffer: &Buffer, binary: &mut Option<Bytes>) -> Result<Bytes> {
         let extension = buffer.extensions.as_ref().and_then(|extensions| meshopt_extension(&extensions.others));
-        match &buffer.uri {
+        let bytes = match &buffer.uri {
             // It stands in for compressed data, for readers that cannot decode that.
-            _ if extension.is_some_and(|extension| extension["fallback"] == true) => Ok(Bytes::default()),
-            Some(uri) => Ok(Bytes::all(self.read_uri(uri)?.1)),
-            None => Ok(binary.take().unwrap_or_default()),
+            _ if extension.is_some_and(|extension| extension["fallback"] == true) => None,
+            Some(uri) => Some(Bytes::all(self.read_uri(uri)?.1)),
+            None => binary.take(),
+        };
+        match bytes {
+            // Some exporters count padding that they do not write.
+            Some(bytes) if buffer.byte_length.0 > bytes.len().next_multiple_of(4) as u64 => {
+                let (name, claimed) = (self.buffer_name(index), buffer.byte_length.0);
+                self.damaged(format!("{name} has {} bytes, but should have {claimed}", bytes.len())).into()
+            }
+            bytes => Ok(bytes.unwrap_or_default()),
         }
+    }
+
+    fn buffer_name(&self, index: usize) -> String {
+        let uri = self.root.buffers[index].uri.as_deref().filter(|uri| !uri.contains("data:"));
+        uri.map_or(format!("buffer {index}"), str::to_owned)
     }
 
     fn read_view(&self, index: usize, view: &View, buffers: &[Bytes]) -> Result<Bytes> {
         let range = |buffer: usize, offset: usize, length: usize| -> Result<Bytes> {
             let bytes = self.item(buffers, buffer, "buffer")?;
             Ok(bytes.part(offset, length).ok_or_else(|| {
-                let uri = self.root.buffers[buffer].uri.as_deref().filter(|uri| !uri.starts_with("data:"));
-                let (name, end) =
-                    (uri.map_or(format!("buffer {buffer}"), str::to_owned), offset.saturating_add(length));
+                let (name, end) = (self.buffer_name(buffer), offset.saturating_add(length));
                 self.damaged(format!("{name} has {} bytes, but buffer view {index} needs {end}", bytes.len()))
             })?)
         };
@@ -76,13 +88,16 @@ impl Document<'_> {
         };
         let field = |name: &str| as_index(&extension[name]).unwrap_or(0);
         self.reserve(field("count") as u64, field("byteStride"))?;
-        let decoded = meshopt::decode(extension, &range(field("buffer"), field("byteOffset"), field("byteLength"))?);
+        let packed = range(field("buffer"), field("byteOffset"), field("byteLength"))?;
+        let fits = (field("count") * field("byteStride")) as u64 <= view.byte_length.0.saturating_add(3);
+        let decoded = fits.then(|| meshopt::decode(extension, &packed)).flatten();
         let broken = || self.damaged(format!("the meshopt data of buffer view {index} cannot be decoded"));
         Ok(Bytes::all(decoded.ok_or_else(broken)?.into()))
     }
 
     /// The name of the file, if it is one, and the bytes.
     pub fn read_uri(&self, uri: &str) -> Result<(Option<String>, Arc<Vec<u8>>)> {
+        let uri = uri.trim_matches(|letter| letter <= ' ');
         if let Some(data) = uri.strip_prefix("data:") {
             let bytes = decode_data(data).ok_or_else(|| self.damaged("a data URI in it is not valid base64"))?;
             return Ok((None, bytes.into()));

@@ -1,6 +1,7 @@
 //! The JSON of a `.gltf` file, or the JSON and the binary chunk of a `.glb`.
 
 use super::super::damaged;
+use super::as_index;
 use super::buffers::Bytes;
 use crate::diagnostic::{Diagnostic, Result, SourceFile, Span};
 use crate::files::{Location, Reader, decode_text};
@@ -41,6 +42,19 @@ fn other_version(location: &Location, version: &str) -> Diagnostic {
         .with_hint("export it again as glTF 2.0; `gltf-pipeline -i old.gltf -o new.glb` converts glTF 1")
 }
 
+/// Any 2.x can be read as 2.0, unless it says that it cannot.
+fn check_version(location: &Location, version: Option<&str>, least: Option<&str>) -> Result<()> {
+    if let Some(version) = version.filter(|version| version.split('.').next() != Some("2")) {
+        return other_version(location, version).into();
+    }
+    match least.filter(|least| least.parse::<f32>().is_ok_and(|least| least > 2.0)) {
+        Some(least) => Diagnostic::error(format!("{location} needs glTF {least}, and only glTF 2.0 can be read"))
+            .with_hint("export it again as glTF 2.0")
+            .into(),
+        None => Ok(()),
+    }
+}
+
 fn parse(location: &Location, bytes: &[u8], has_lines: bool) -> Result<Root> {
     let text = decode_text(bytes);
     let explain = |error: serde_json::Error| {
@@ -51,20 +65,30 @@ fn parse(location: &Location, bytes: &[u8], has_lines: bool) -> Result<Root> {
         diagnostic.at(&Span::of_line(&SourceFile::new(location.to_string(), text.as_str()), error.line()))
     };
     let first_error = match serde_json::from_str::<Root>(&text) {
-        Ok(root) if root.asset.version.starts_with('2') => return Ok(root),
-        Ok(root) => return other_version(location, &root.asset.version).into(),
+        Ok(root) => {
+            check_version(location, Some(&root.asset.version), root.asset.min_version.as_deref())?;
+            return Ok(root);
+        }
         Err(error) => error,
     };
     let mut value: Value = serde_json::from_str(&text).map_err(explain)?;
-    if let Some(version) = value["asset"]["version"].as_str().filter(|version| !version.starts_with('2')) {
-        return other_version(location, version).into();
-    }
+    check_version(location, value["asset"]["version"].as_str(), value["asset"]["minVersion"].as_str())?;
+    make_whole(&mut value);
     fill_in_optional_fields(&mut value);
     // Only the first attempt knows the line.
     let with_line = |error: serde_json::Error| {
         if first_error.to_string().starts_with(&error.to_string()) { first_error } else { error }
     };
     Ok(serde_json::from_value(value).map_err(with_line).map_err(explain)?)
+}
+
+/// The `gltf` crate refuses `100.0` for a whole number, which glTF allows.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole),
+        _ => *value = as_index(value).map_or_else(|| value.take(), Value::from),
+    }
 }
 
 /// The `gltf` crate insists on a scene's nodes and a channel's node, which a valid file may leave out.

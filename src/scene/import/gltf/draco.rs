@@ -26,8 +26,11 @@ impl Document<'_> {
         let view =
             as_index(&extension["bufferView"]).ok_or_else(|| self.damaged("a Draco mesh names no buffer view"))?;
         let packed = self.item(&self.views, view, "buffer view")?;
-        let most = (1 << 20) + MOST_ITEMS_A_BYTE * packed.len() as u64;
-        let limits = DecodeLimits::default().with_max_points(most).with_max_faces(most);
+        // The accessors must match the packed mesh, but exporters count before they pack.
+        let claimed = self.claimed_triangles(primitive).saturating_mul(8);
+        let most = (1 << 16) + claimed.min(MOST_ITEMS_A_BYTE * packed.len() as u64 + (1 << 20));
+        let limits = DecodeLimits::default().with_max_points(3 * most).with_max_faces(most);
+        let limits = limits.with_max_decoded_bytes(self.allowance.get());
         let mut mesh = Mesh::new();
         MeshDecoder::new().decode(&mut DecoderBuffer::new(packed).with_limits(limits), &mut mesh).map_err(|error| {
             Diagnostic::error(format!("cannot decode the Draco mesh in {}: {error}", self.location))

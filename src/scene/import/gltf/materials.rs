@@ -22,7 +22,7 @@ fn vector<const N: usize>(value: &Value, default: f32) -> [f32; N] {
 
 impl Document<'_> {
     /// Those that `shapes` use, in the file's order. The shapes' indices are changed to match.
-    pub fn materials(&self, shapes: &mut [Vec<Primitive>]) -> Vec<Material> {
+    pub fn materials(&self, shapes: &mut [Vec<Primitive>]) -> Result<Vec<Material>> {
         let used: BTreeSet<usize> = shapes.iter().flatten().map(|primitive| primitive.material).collect();
         let used = Vec::from_iter(used);
         for primitive in shapes.iter_mut().flatten() {
@@ -107,7 +107,11 @@ impl Document<'_> {
             (None, Some(uri)) => self.read_uri(uri)?,
             (None, None) => return self.damaged(format!("image {index} has no data")).into(),
         };
-        Ok(Picture { name: file.unwrap_or_else(|| format!("image {index} of {}", self.location)), bytes })
+        Ok(Picture {
+            name: file.unwrap_or_else(|| format!("image {index} of {}", self.location)),
+            bytes,
+            channel: None,
+        })
     }
 }
 

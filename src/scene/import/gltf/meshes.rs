@@ -1,8 +1,9 @@
 //! Meshes: each primitive's triangles, vertex attributes, joints and morph targets.
 
 use super::super::model::{Influences, Morph, Primitive};
-use super::super::normals::{complete_normals, shared_normals};
+use super::super::normals::{complete_normals, flat_normals, shared_normals};
 use super::super::polygons::{area_normal, gather, strip_triangle};
+use super::super::scalar::Scalar;
 use super::super::warn_of_points_and_lines;
 use super::Document;
 use super::accessors::{ALL, Table};
@@ -67,14 +68,8 @@ impl Source<'_> {
         let has_normals = normals.is_some();
         let (material, is_opaque) = self.material()?;
         let (uv_sets, colors) = (self.uv_sets()?, self.colors(is_opaque)?);
-        let (mesh, sources) = complete_normals(Mesh {
-            positions,
-            normals: normals.unwrap_or_default(),
-            uv_sets,
-            colors,
-            triangles,
-            crown: None,
-        });
+        let mesh = Mesh { positions, normals: normals.unwrap_or_default(), uv_sets, colors, triangles, crown: None };
+        let (mesh, sources) = if has_normals { complete_normals(mesh) } else { flat_normals(&mesh) };
         let morphs = morphs.iter().map(|morph| {
             let positions = gather(&morph.positions, &sources);
             let normals =
@@ -128,7 +123,13 @@ impl Source<'_> {
                 self.count = draco.vertex_count() as u64;
                 draco.indices()
             }
-            (None, Some(indices)) => self.document.table(indices.value(), ALL, |index| index as u32)?.values,
+            (None, Some(indices)) => {
+                let layout = self.document.layout(self.accessor(indices.value())?)?;
+                if !matches!(layout, (Scalar::U8 | Scalar::U16 | Scalar::U32, 1)) {
+                    return self.fault("the indices are not single unsigned numbers");
+                }
+                self.document.table(indices.value(), ALL, |index| index as u32)?.values
+            }
             (None, None) => return Ok(None),
         };
         if let Some(index) = indices.iter().find(|&&index| u64::from(index) >= self.count) {
@@ -210,6 +211,9 @@ fn normal_offsets(mesh: &Mesh, offsets: &[Vec3]) -> Vec<Vec3> {
         return Vec::new();
     }
     let moved: Vec<Vec3> = mesh.positions.iter().zip(offsets).map(|(point, offset)| *point + *offset).collect();
-    let [before, after] = [&mesh.positions, &moved].map(|positions| shared_normals(positions, &mesh.triangles));
-    after.into_iter().zip(before).map(|(after, before)| after - before).collect()
+    shared_normals(&moved, &mesh.triangles)
+        .into_iter()
+        .zip(&mesh.normals)
+        .map(|(after, before)| after - *before)
+        .collect()
 }

@@ -6,13 +6,24 @@ use optimesh::indexcodec::{IndexWrite, decode_index_buffer, decode_index_sequenc
 use optimesh::{vertexcodec::decode_vertex_buffer, vertexfilter};
 use serde_json::Value;
 
-/// The codec spends at least two bits on 256 bytes.
-const BEST_RATIO: usize = 1024;
+/// The most bytes that one packed byte can stand for.
+fn best_ratio(mode: &str, stride: usize, packed: &[u8]) -> usize {
+    const FIRST_VERTEX_CODEC: u8 = 0xA0;
+    match mode {
+        // Two bits for 16 bytes, and in the second codec for 256.
+        "ATTRIBUTES" if packed.first() == Some(&FIRST_VERTEX_CODEC) => 64,
+        "ATTRIBUTES" => 1024,
+        // A byte for each triangle.
+        _ => 3 * stride.clamp(1, 4),
+    }
+}
 
 pub(super) fn decode(extension: &Value, packed: &[u8]) -> Option<Vec<u8>> {
     let (count, stride) = (as_index(&extension["count"])?, as_index(&extension["byteStride"])?);
-    let length = count.checked_mul(stride).filter(|&length| length / BEST_RATIO <= packed.len())?;
-    match (extension["mode"].as_str()?, stride) {
+    let mode = extension["mode"].as_str()?;
+    let length =
+        count.checked_mul(stride).filter(|&length| length / best_ratio(mode, stride, packed) <= packed.len())?;
+    match (mode, stride) {
         ("ATTRIBUTES", 4..=256) if stride.is_multiple_of(4) => {
             // Words, so that the filters find their numbers aligned.
             let mut words = vec![0_u32; length / 4];

@@ -3,6 +3,7 @@
 
 mod accessors;
 mod buffers;
+mod census;
 mod clips;
 mod container;
 mod draco;
@@ -19,7 +20,7 @@ use std::cell::Cell;
 
 /// What any file may unpack to, and how much more for each byte of its buffers.
 const ALLOWANCE: u64 = 256 << 20;
-const ALLOWANCE_A_BYTE: u64 = 2048;
+const ALLOWANCE_A_BYTE: u64 = 512;
 
 const UNDERSTOOD: [&str; 15] = [
     "EXT_mesh_gpu_instancing",
@@ -71,11 +72,12 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Model> {
     let (root, binary) = container::open(reader, location)?;
     let mut document = Document { reader, location, root: &root, views: Vec::new(), allowance: Cell::new(ALLOWANCE) };
     document.check_extensions()?;
+    document.check_size()?;
     document.views = document.read_views(binary)?;
     let mut model = Model::default();
     let placed = document.add_nodes(&mut model)?;
     model.clips = document.clips(&placed)?;
-    model.materials = document.materials(&mut model.shapes);
+    model.materials = document.materials(&mut model.shapes)?;
     Ok(model)
 }
 
@@ -126,6 +128,8 @@ impl Document<'_> {
     }
 }
 
+/// A whole number may be written as `100`, `100.0` or `1e2`.
 fn as_index(value: &serde_json::Value) -> Option<usize> {
-    value.as_u64()?.try_into().ok()
+    let is_whole = |number: &f64| (*number as u64) as f64 == *number;
+    value.as_u64().or_else(|| Some(value.as_f64().filter(is_whole)? as u64))?.try_into().ok()
 }

@@ -3,7 +3,7 @@
 use super::super::animation::unit_rotation;
 use super::super::model::{Joint, Model, Node, Optics, Placement};
 use super::{Document, as_index};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::scene::{Lens, Light, LightKind, ShadowKind};
 use ::gltf::json::extensions::scene::khr_lights_punctual::Type as LightType;
 use ::gltf::json::{self, camera::Type as CameraType};
@@ -12,13 +12,24 @@ use serde_json::Value;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// Every instance is posed in full, at 24 bytes a vertex.
-const MOST_PLACED_VERTICES: usize = 250_000_000;
 /// glTF's lights have no size. This is about a degree, in radians.
 const LIGHT_SOFTNESS: f32 = 0.02;
 
 /// For each of the file's nodes, its index in the model and then those of its instances.
 pub(super) type Placed = Vec<Range<usize>>;
+
+pub(super) struct Visit {
+    pub node: usize,
+    parent: Option<usize>,
+    pub in_scene: bool,
+    pub visible: bool,
+}
+
+/// Those of a node's instances' translations, rotations and scales.
+pub(super) fn instance_accessors(node: &json::Node) -> [Option<usize>; 3] {
+    let attributes = &extension(node, "EXT_mesh_gpu_instancing")["attributes"];
+    ["TRANSLATION", "ROTATION", "SCALE"].map(|name| as_index(&attributes[name]))
+}
 
 fn extension<'a>(node: &'a json::Node, name: &str) -> &'a Value {
     node.extensions.as_ref().and_then(|extensions| extensions.others.get(name)).unwrap_or(&Value::Null)
@@ -32,14 +43,16 @@ impl Document<'_> {
     pub fn add_nodes(&self, model: &mut Model) -> Result<Placed> {
         let mut placed = vec![0..0; self.root.nodes.len()];
         let mut shapes = HashMap::new();
-        for (index, parent, shown) in self.walk()? {
+        for Visit { node: index, parent, in_scene, visible } in self.walk()? {
+            let shown = in_scene && visible;
             let json = &self.root.nodes[index];
             let parent = parent.map(|parent| placed[parent].start);
             let mut node = Node { parent, placement: self.placement(index)?, ..Node::default() };
-            if shown {
+            // A camera works though its node is hidden.
+            if in_scene {
                 node.name = self.name(index).into();
                 node.camera = json.camera.map(|camera| self.optics(camera.value())).transpose()?;
-                node.light = self.light(json)?;
+                node.light = self.light(json)?.filter(|_| visible);
             }
             if let Some(mesh) = json.mesh.filter(|_| shown).map(|mesh| mesh.value()) {
                 let shape = *shapes.entry(mesh).or_insert(model.shapes.len());
@@ -51,19 +64,18 @@ impl Document<'_> {
                 (node.shape, node.skin) = (Some(shape), json.skin.map(|skin| skin.value()));
             }
             let first = model.nodes.len();
-            let instances = self.instances(json, &node, first)?;
+            let instances = if node.shape.is_some() { self.instances(json, &node, first)? } else { Vec::new() };
             model.nodes.push(Node { shape: node.shape.filter(|_| instances.is_empty()), ..node });
             model.nodes.extend(instances);
             placed[index] = first..model.nodes.len();
         }
         model.skins = self.root.skins.iter().map(|skin| self.joints(skin, &placed)).collect::<Result<_>>()?;
-        self.check_size(model)?;
         self.check_joints(model)?;
         Ok(placed)
     }
 
-    /// Every node, parents first, with its parent and whether it is shown. A hidden one may still be a joint.
-    fn walk(&self) -> Result<Vec<(usize, Option<usize>, bool)>> {
+    /// Every node, parents first. A hidden one may still be a joint.
+    pub fn walk(&self) -> Result<Vec<Visit>> {
         let Self { root, .. } = self;
         let children = |node: usize| root.nodes[node].children.iter().flatten().map(|child| child.value());
         let mut has_parent = vec![false; root.nodes.len()];
@@ -85,7 +97,7 @@ impl Document<'_> {
         while let Some((node, parent, below_scene, visible)) = pending.pop() {
             let below_scene = below_scene || in_scene[node];
             let visible = visible && extension(&root.nodes[node], "KHR_node_visibility")["visible"] != false;
-            order.push((node, parent, below_scene && visible));
+            order.push(Visit { node, parent, in_scene: below_scene, visible });
             pending.extend(children(node).rev().map(|child| (child, Some(node), below_scene, visible)));
         }
         if order.len() < root.nodes.len() {
@@ -120,21 +132,26 @@ impl Document<'_> {
 
     /// The children that `EXT_mesh_gpu_instancing` stands for.
     fn instances(&self, json: &json::Node, node: &Node, parent: usize) -> Result<Vec<Node>> {
-        let attributes = &extension(json, "EXT_mesh_gpu_instancing")["attributes"];
         let mut placements: Vec<Placement> = Vec::new();
         type Set = fn(&mut Placement, &[f32]);
-        let fields: [(_, _, Set); 3] = [
-            ("TRANSLATION", 3, |placement, row| placement.translation = Vec3::from_slice(row)),
-            ("ROTATION", 4, |placement, row| placement.rotation = unit_rotation(row)),
-            ("SCALE", 3, |placement, row| placement.scale = Vec3::from_slice(row)),
+        let fields: [(_, Set); 3] = [
+            (3, |placement, row| placement.translation = Vec3::from_slice(row)),
+            (4, |placement, row| placement.rotation = unit_rotation(row)),
+            (3, |placement, row| placement.scale = Vec3::from_slice(row)),
         ];
         let blank = Placement { morph_weights: node.placement.morph_weights.clone(), ..Placement::default() };
-        for (name, width, set) in fields {
-            let Some(accessor) = as_index(&attributes[name]) else { continue };
+        for (accessor, (width, set)) in instance_accessors(json).into_iter().zip(fields) {
+            let Some(accessor) = accessor else { continue };
             let table = self.finite(accessor, width, "instance transforms")?;
-            let added = table.rows().len().saturating_sub(placements.len());
-            self.reserve(added as u64, size_of::<Node>() + size_of_val(blank.morph_weights.as_slice()))?;
-            placements.resize(placements.len().max(table.rows().len()), blank.clone());
+            let count = table.rows().len();
+            if placements.is_empty() {
+                self.reserve(count as u64, size_of::<Node>() + size_of_val(blank.morph_weights.as_slice()))?;
+                placements.resize(count, blank.clone());
+            } else if count != placements.len() {
+                return self
+                    .damaged(format!("accessor {accessor} has {count} values for {} instances", placements.len()))
+                    .into();
+            }
             placements.iter_mut().zip(table.rows()).for_each(|(placement, row)| set(placement, row));
         }
         let instance = |placement| Node { parent: Some(parent), placement, camera: None, light: None, ..node.clone() };
@@ -162,17 +179,6 @@ impl Document<'_> {
             }
         }
         Ok(())
-    }
-
-    fn check_size(&self, model: &Model) -> Result<()> {
-        let primitives = model.nodes.iter().filter_map(|node| node.shape).flat_map(|shape| &model.shapes[shape]);
-        let vertices: usize = primitives.map(|primitive| primitive.mesh.positions.len()).sum();
-        if vertices <= MOST_PLACED_VERTICES {
-            return Ok(());
-        }
-        Diagnostic::error(format!("the instances in {} come to {vertices} vertices", self.location))
-            .with_hint(format!("the limit is {MOST_PLACED_VERTICES}: export fewer or simpler ones"))
-            .into()
     }
 
     fn optics(&self, index: usize) -> Result<Optics> {

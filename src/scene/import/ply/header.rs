@@ -57,7 +57,7 @@ impl Header {
                 ("format", ["binary_little_endian", ..]) => header.storage = Storage::LittleEndian,
                 ("format", ["binary_big_endian", ..]) => header.storage = Storage::BigEndian,
                 ("element", [name, count, ..]) => {
-                    if header.elements.iter().any(|element| element.name == "vertex" && name.to_lowercase() == "vertex")
+                    if name.eq_ignore_ascii_case("vertex") && header.elements.iter().any(|other| other.name == "vertex")
                     {
                         return mistake(file, line, "there is a second list of vertices").into();
                     }

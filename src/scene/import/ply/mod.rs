@@ -3,12 +3,12 @@
 mod body;
 mod header;
 
-use super::damaged;
 use super::model::{Model, plain_material};
 use super::normals::complete_normals;
 use super::polygons::{Triangulator, gather, linear_colors, strip_triangle, with_vertices};
 use super::scalar::Scalar;
 use super::textures::{Draft, MapRequest, Picture, Slot, finish_materials, or_warn};
+use super::{check_triangles, damaged};
 use crate::buffer::Wrap;
 use crate::diagnostic::{Result, SourceFile};
 use crate::files::{Location, Reader, decode_text};
@@ -32,6 +32,9 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Model> {
     let start =
         body_start(&bytes).ok_or_else(|| damaged(location, "it has no PLY header that ends in `end_header`"))?;
     let header = Header::parse(&as_text(&bytes[..start]))?;
+    if let Some(faces) = header.elements.iter().find(|element| element.name == "face") {
+        check_triangles(location, faces.count as u64)?;
+    }
     let contents = if header.storage == Storage::Text {
         let file = as_text(&bytes);
         Contents::read(&header, Body::text(&file, body_start(file.text.as_bytes()).unwrap_or_default()))?
@@ -46,7 +49,7 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Model> {
         let request = MapRequest { picture, uv_set: 0, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2] };
         draft.maps.push((Slot::Color { factor: Some(Vec4::ONE), cut_out: None }, request));
     }
-    let mut model = Model { materials: finish_materials(reader, location, vec![draft]), ..Model::default() };
+    let mut model = Model { materials: finish_materials(reader, location, vec![draft])?, ..Model::default() };
     model.add_object(&location.stem(), [(mesh, 0)]);
     Ok(model)
 }

@@ -37,6 +37,10 @@ fn rich_file() -> Gltf {
 fn a_damaged_gltf_is_refused_with_its_cause() {
     for (pointer, value, cause) in [
         ("/asset/version", json!("1.0"), "only glTF 2"),
+        ("/asset/version", json!("20.0"), "only glTF 2"),
+        ("/asset", json!({"version": "2.1", "minVersion": "2.1"}), "needs glTF 2.1"),
+        ("/buffers/0/byteLength", json!(1_u64 << 40), "but should have 1099511627776"),
+        ("/accessors/1/componentType", json!(I16), "not single unsigned numbers"),
         ("/scenes/0/nodes/0", json!(9), "no node 9"),
         ("/nodes/0/mesh", json!(9), "no mesh 9"),
         ("/nodes/0/skin", json!(9), "no skin 9"),
@@ -49,8 +53,8 @@ fn a_damaged_gltf_is_refused_with_its_cause() {
         ("/meshes/0/primitives/0/attributes/POSITION", json!(99), "no accessor 99"),
         ("/accessors/0/count", json!(2), "no vertex 2"),
         ("/accessors/2/count", json!(2), "2 values for 3 vertices"),
-        ("/accessors/0/count", json!(1_u64 << 60), "does not fit in buffer view 0"),
-        ("/accessors/0", json!({"componentType": F32, "type": "VEC3", "count": 1_u64 << 40}), "but no data"),
+        ("/accessors/0/count", json!(1000), "does not fit in buffer view 0"),
+        ("/accessors/0", json!({"componentType": F32, "type": "VEC3", "count": 1 << 20}), "but no data"),
         ("/accessors/0/componentType", json!(7), "componentType"),
         ("/bufferViews/0/byteLength", json!(1_u64 << 40), "buffer view 0 needs"),
         ("/buffers/0", json!({"byteLength": 4, "uri": "gone.bin"}), "gone.bin"),
@@ -76,15 +80,6 @@ fn what_is_no_model_is_called_what_it_is() {
     for name in ["a.glb", "a.obj", "a.ply", "a.stl"] {
         assert_refused(name, "version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n", "Git LFS");
     }
-}
-
-#[test]
-fn a_small_file_cannot_claim_millions_of_instances() {
-    let mut file = Gltf::triangle();
-    file.view(&[0; 1 << 18]);
-    let blank = file.push("accessors", json!({"componentType": F32, "type": "VEC3", "count": 4_000_000}));
-    file.json["nodes"][0]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"]["SCALE"] = json!(blank);
-    assert_refused("a.glb", file.glb(), "far more data");
 }
 
 fn assert_survived(files: &[(&str, &[u8])]) {

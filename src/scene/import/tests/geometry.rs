@@ -172,3 +172,34 @@ fn a_required_extension_is_refused_by_name_unless_it_is_known_to_be_only_shading
     load_with_warnings(&[("a.glb", &needing("KHR_materials_sheen"))], &["KHR_materials_sheen"]);
     Gltf::triangle().with(|file| file.json["extensionsUsed"] = json!(["EXT_voxels"])).load();
 }
+
+#[test]
+fn whole_numbers_may_have_a_point_or_an_exponent_and_a_uri_may_have_spaces_around_it() {
+    let mut file = Gltf::triangle();
+    let offsets = file.floats(&[[0.0, 0.0, 7.0]]);
+    file.json["nodes"][0]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"]["TRANSLATION"] = json!(offsets as f64);
+    file.json["asset"]["version"] = json!("2.1");
+    let text = file.text(&format!(" {}\n", data_uri(&file.binary)));
+    for text in [text.replace("\"count\": 3", "\"count\": 0.3e1"), text] {
+        assert_near(&corners(&load("a.gltf", text).pose(None, 0.0))[..1], &[[0.0, 0.0, 7.0]]);
+    }
+}
+
+#[test]
+fn a_hidden_node_keeps_its_camera_and_loses_its_light() {
+    let mut file = Gltf::triangle();
+    file.json["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 1, "znear": 1}}]);
+    file.json["extensions"]["KHR_lights_punctual"]["lights"] = json!([{"type": "point"}]);
+    let extensions = json!({"KHR_node_visibility": {"visible": false}, "KHR_lights_punctual": {"light": 0}});
+    file.json["nodes"][0]["children"] = json!([file.push("nodes", json!({"camera": 0, "extensions": extensions}))]);
+    let pose = file.pose();
+    assert_eq!((pose.cameras.len(), pose.lights.len()), (1, 0));
+}
+
+#[test]
+fn the_attributes_of_instances_must_be_equally_long() {
+    let mut file = Gltf::triangle();
+    let attributes = json!({"TRANSLATION": 0, "SCALE": file.floats(&[[1.0; 3]; 2])});
+    file.json["nodes"][0]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"] = attributes;
+    assert_refused("a.glb", file.glb(), "2 values for 3 instances");
+}

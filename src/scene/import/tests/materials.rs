@@ -134,3 +134,16 @@ fn a_texture_that_is_missing_or_cannot_be_read_is_a_warning() {
         assert!(model.materials[0].color.map.is_none());
     }
 }
+
+#[test]
+fn a_textures_gamma_and_orientation_are_ignored() {
+    let (mut bytes, mut info) = (Vec::new(), ::png::Info::with_size(2, 1));
+    info.source_gamma = Some(::png::ScaledFloat::new(1.0));
+    // Turned half way round.
+    info.exif_metadata = Some(b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x03\0\0\0\0\0\0\0"[..].into());
+    ::png::Encoder::with_info(&mut bytes, info).unwrap().write_header().unwrap().write_image_data(&[128, 0]).unwrap();
+    let model = load("a.glb", textured(json!({"source": 0}), &data_uri(&bytes)));
+    let left =
+        model.materials[0].color.map.as_ref().unwrap().texture.sample(Vec2::new(0.25, 0.5), 0.0, [Wrap::Clamp; 2]);
+    assert_near(&[left.truncate()], &[[MIDDLE_GREY; 3]]);
+}

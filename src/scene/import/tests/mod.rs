@@ -5,9 +5,11 @@ mod compression;
 mod damage;
 mod fixture;
 mod geometry;
+mod limits;
 mod materials;
 mod normals;
 mod obj;
+mod pictures;
 mod public;
 mod scans;
 

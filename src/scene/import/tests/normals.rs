@@ -39,6 +39,29 @@ fn a_cube_is_flat_as_read_and_its_smooth_normals_ignore_how_its_faces_were_cut()
     assert_near(&smooth.normals, &Vec::from_iter(smooth.positions.iter().map(|point| point.normalize().to_array())));
 }
 
+const RIDGE: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [0.0, 0.0, 8.0], [24.0, -7.0, 0.0], [-24.0, -7.0, 0.0]];
+const FLAT_RIDGE: [[f32; 3]; 6] = {
+    let (right, left) = ([0.28, 0.96, 0.0], [-0.28, 0.96, 0.0]);
+    [right, right, right, left, left, left]
+};
+
+#[test]
+fn a_gltf_without_normals_is_flat() {
+    let part = &fixture::Gltf::of(&RIDGE).with(|file| file.set_indices(&[0, 1, 2, 1, 0, 3])).pose().parts[0];
+    assert_near(&at_corners(part, &part.normals), &FLAT_RIDGE);
+}
+
+#[test]
+fn smoothing_groups_overrule_the_crease_angle() {
+    let vertices = RIDGE.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat();
+    for faces in ["s off\nf 1 2 3\nf 2 1 4", "s 0\nf 1 2 3\nf 2 1 4", "s 1\nf 1 2 3\ns 2\nf 2 1 4"] {
+        let part = &load("a.obj", vertices.clone() + faces).pose(None, 0.0).parts[0];
+        assert_near(&at_corners(part, &part.normals), &FLAT_RIDGE);
+    }
+    let part = &load("cube.obj", format!("s 1\n{CUBE}")).pose(None, 0.0).parts[0];
+    assert_near(&part.normals, &Vec::from_iter(part.positions.iter().map(|point| point.normalize().to_array())));
+}
+
 proptest! {
     #![proptest_config(seeded(64))]
 

@@ -83,10 +83,40 @@ fn a_mistake_is_named_with_its_line() {
         ("v 1,5 2 3", "decimal comma"),
         ("v 1 2", "expected 3 numbers"),
         ("v 1 2 1e99", "not a finite number"),
+        ("call lid.obj", "includes another file"),
         ("surf 0 1 0 1 1 2 3", "free-form"),
     ] {
         let text = format!("{VERTICES}{line}");
         assert_refused("a.obj", &text, cause);
         assert_refused("a.obj", &text, "a.obj:4");
     }
+}
+
+fn with_library(mtl: &str, warnings: &[&str]) -> crate::scene::Material {
+    let obj = format!("mtllib a.mtl b.mtl\n{VERTICES}usemtl m\nf 1 2 3");
+    let (mtl, texture) = (format!("newmtl m\n{mtl}"), png(&[[255, 51, 0, 255]]));
+    let files =
+        [("a.obj", obj.as_bytes()), ("a.mtl", mtl.as_bytes()), ("b.mtl", b"newmtl m\nKd 0 0 1"), ("t.png", &texture)];
+    load_with_warnings(&files, warnings).materials[0].clone()
+}
+
+#[test]
+fn the_first_library_wins_and_colors_may_be_xyz_but_not_spectral() {
+    assert_eq!(with_library("Kd 1 0 0", &[]).color.factor, Vec4::new(1.0, 0.0, 0.0, 1.0));
+    // The white of D65.
+    assert!(with_library("Kd xyz 0.9505 1 1.089", &[]).color.factor.abs_diff_eq(Vec4::ONE, 1e-3));
+    with_library("Kd spectral tin.rfl", &["spectral color"]);
+}
+
+#[test]
+fn only_illumination_models_from_2_have_a_highlight() {
+    assert_eq!([0, 1, 2].map(|model| with_library(&format!("Ks 0.5\nillum {model}"), &[]).specular), [0.0, 0.0, 1.0]);
+}
+
+#[test]
+fn a_scalar_map_takes_the_chosen_channel_and_a_mask_else_the_luminance() {
+    let material = with_library("map_d t.png\nmap_Pr -imfchan g t.png\nmap_Pm -imfchan b t.png", &[]);
+    assert_texel(material.color.map.as_ref(), [0.2126 + 0.7152 * 0.2; 4]);
+    assert_texel(material.properties["roughness"].map.as_ref(), [0.2, 0.2, 0.2, 1.0]);
+    assert_texel(material.properties["metallic"].map.as_ref(), [0.0, 0.0, 0.0, 1.0]);
 }

@@ -90,7 +90,8 @@ fn a_damaged_ply_is_refused_with_its_cause() {
     for (from, to, cause) in [
         ("4 0 1 2 3", "3 0 1 4", "no vertex 4"),
         ("4 0 1 2 3", "4000000000 0 1", "ends at face 1 of 1"),
-        ("face 1", "face 99999999999", "ends at face 2 of 99999999999"),
+        ("face 1", "face 9999999", "ends at face 2 of 9999999"),
+        ("face 1", "face 99999999999", "comes to 99999999999 triangles"),
         ("face 1", "face 0", "no triangles"),
         ("face 1", "vertex 1", "second list of vertices"),
         ("2 1 0 255", "2 1 255", "too few numbers"),
@@ -107,6 +108,7 @@ fn a_damaged_ply_is_refused_with_its_cause() {
 #[test]
 fn a_damaged_stl_is_refused_with_its_cause() {
     assert_refused("a.stl", binary_stl(4_000_000), "should have 4000000 triangles, but ends after 1");
+    assert_refused("a.stl", binary_stl(u32::MAX), "comes to 4294967295 triangles");
     assert_refused("a.stl", "", "too short");
     assert_refused("a.stl", TEXT_STL.split_once("endloop").unwrap().0, "ends before `endsolid`");
     assert_refused("a.stl", TEXT_STL.replace("vertex 0 1 0", ""), "expected 3 vertices");
