@@ -16,6 +16,8 @@ mod engine;
 mod farm;
 mod files;
 mod filter;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod graph;
 mod marks;
 mod raster;

@@ -8,8 +8,11 @@ mod errors;
 mod evaluation;
 mod farm;
 mod filters;
+mod frozen;
 mod graftals;
 mod language;
+#[cfg(target_os = "linux")]
+mod limits;
 mod looks;
 mod particles;
 mod rays;

@@ -101,6 +101,16 @@ fn a_broken_save_keeps_the_last_picture_and_a_file_that_was_missing_mends_it() {
 }
 
 #[test]
+fn a_limit_is_an_error_like_any_other() {
+    let watching = Watching::start(&"(".repeat(49), &[]);
+    assert!(watching.next().contains("nested more than"));
+    std::fs::File::options().write(true).open(watching.project.path("g.ron")).unwrap().set_len(65 << 20).unwrap();
+    assert!(watching.next().contains("64 MiB"));
+    watching.project.write("g.ron", gray(2));
+    watching.shows([2; 3]);
+}
+
+#[test]
 fn a_colour_edit_reuses_the_passes_and_the_scatter() {
     let graph = |color: &str| {
         format!(

@@ -51,7 +51,8 @@ impl Location {
         let name = self.path().file_name().and_then(|name| name.to_str()).unwrap_or_default();
         let Some(last) = name.rfind('#') else { return self.clone() };
         let before = name[..last].trim_end_matches('#');
-        let digits = last + 1 - before.len();
+        // No file has a name this long, and `format!` panics at a greater width.
+        let digits = (last + 1 - before.len()).min(u16::MAX.into());
         self.with_path(self.path().with_file_name(format!("{before}{frame:0digits$}{}", &name[last + 1..])))
     }
 

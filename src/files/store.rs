@@ -15,6 +15,8 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 const LARGEST_FILE: u64 = 4 << 30;
+/// RON takes many times its size once it is parsed.
+const LARGEST_RON: u64 = 64 << 20;
 /// File systems round their times, so a file this young may change again without a new time.
 const SETTLED_AFTER: Duration = Duration::from_secs(2);
 
@@ -100,9 +102,7 @@ impl Files {
         if !metadata.is_file() {
             return Err(io::Error::other(if metadata.is_dir() { "it is a folder" } else { "it is not a plain file" }));
         }
-        if metadata.len() > LARGEST_FILE {
-            return Err(io::Error::other("it is larger than the limit of 4 GiB"));
-        }
+        check_length(metadata.len(), if location.extension() == "ron" { LARGEST_RON } else { LARGEST_FILE })?;
         let before = stamp(path).filter(|(time, _)| time.elapsed().is_ok_and(|age| age > SETTLED_AFTER));
         let blob = blob(std::fs::read(path)?);
         if let Some(before) = before {
@@ -110,6 +110,14 @@ impl Files {
         }
         Ok(blob)
     }
+}
+
+fn check_length(length: u64, most: u64) -> io::Result<()> {
+    if length <= most {
+        return Ok(());
+    }
+    let limit = if most >= 1 << 30 { format!("{} GiB", most >> 30) } else { format!("{} MiB", most >> 20) };
+    Err(io::Error::new(ErrorKind::FileTooLarge, format!("it is larger than the limit of {limit}")))
 }
 
 /// When a file last changed, and its length.
@@ -142,6 +150,13 @@ impl Reader<'_> {
 
     pub fn text(&self, location: &Location) -> Result<Arc<SourceFile>> {
         Ok(SourceFile::new(location.to_string(), decode_text(&self.bytes(location)?.bytes)))
+    }
+
+    /// Text that is held to the limit for RON, whatever the file's name.
+    pub fn ron(&self, location: &Location) -> Result<Arc<SourceFile>> {
+        let bytes = self.bytes(location)?.bytes;
+        check_length(bytes.len() as u64, LARGEST_RON).map_err(|error| unreadable(location, &error))?;
+        Ok(SourceFile::new(location.to_string(), decode_text(&bytes)))
     }
 
     pub fn exists(&self, location: &Location) -> bool {
@@ -215,8 +230,12 @@ impl Reader<'_> {
 
 fn unreadable(location: &Location, error: &io::Error) -> Diagnostic {
     if error.kind() != ErrorKind::NotFound {
-        return Diagnostic::error(format!("cannot read {location}: {error}"))
-            .with_hint("give the path of a file that you may read");
+        let hint = match error.kind() {
+            ErrorKind::FileTooLarge => "check that this is the file that you mean, or split it",
+            ErrorKind::OutOfMemory => "allow the process more memory",
+            _ => "give the path of a file that you may read",
+        };
+        return Diagnostic::error(format!("cannot read {location}: {error}")).with_hint(hint);
     }
     let name = location.path().file_name().unwrap_or_default().to_string_lossy();
     let mut alike = location.beside("").list();

@@ -1,6 +1,6 @@
 //! Scopes and slots: evaluating each once, finding cycles, and gathering errors.
 
-use super::context::Context;
+use super::context::{Context, Dependence, Parts};
 use super::definition::Slot;
 use super::inputs::Input;
 use super::library::Callee;
@@ -8,7 +8,7 @@ use super::{Canvas, Definition, Library, ParamType, Request, Step, Value, WiredN
 use crate::buffer::ContentHash;
 use crate::diagnostic::{Diagnostic, Report, Result, Span};
 use crate::files::{Location, Reader};
-use crate::syntax::{Entry, Expression, Item};
+use crate::syntax::{Entry, Expression, Item, has_enough};
 use crate::tape::{Program, StepId, Wire};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::{HashMap, HashSet};
@@ -36,8 +36,8 @@ pub(super) struct Scope<'a> {
 pub(super) struct SlotState {
     node: NodeIndex,
     in_progress: bool,
-    /// Its value in each context that made a difference; `None` where it failed.
-    results: Vec<(super::context::Dependence, Option<Value>)>,
+    /// Each choice of the context's parts that it has read.
+    reads: Vec<Parts>,
 }
 
 pub struct Compiler<'a> {
@@ -54,6 +54,8 @@ pub struct Compiler<'a> {
     /// By the calling scope and the address of the call.
     pub(super) scope_ids: HashMap<(ScopeId, *const Item), ScopeId>,
     pub(super) slots: HashMap<(ScopeId, Slot), SlotState>,
+    /// A slot's value in each context that made a difference; `None` where it failed.
+    pub(super) results: HashMap<(NodeIndex, Dependence), Option<Value>>,
     pub(super) inputs: Vec<(&'a Item, ScopeId)>,
     pub(super) expressions: HashMap<*const Item, Rc<Expression>>,
     pub(super) formulas: HashMap<&'static str, Rc<Expression>>,
@@ -128,7 +130,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
-        self.evaluations > MOST_EVALUATIONS
+        self.evaluations > MOST_EVALUATIONS || has_enough(&self.report)
     }
 
     /// The text that gives a slot its value, and the scope that it is written in.
@@ -159,7 +161,7 @@ impl<'a> Compiler<'a> {
                 text: None,
                 passes: Vec::new(),
             });
-            self.slots.insert((scope, slot), SlotState { node, in_progress: false, results: Vec::new() });
+            self.slots.insert((scope, slot), SlotState { node, in_progress: false, reads: Vec::new() });
         }
         let state = self.slots.get_mut(&(scope, slot)).expect("it was just added");
         let node = state.node;
@@ -169,7 +171,9 @@ impl<'a> Compiler<'a> {
         if state.in_progress {
             return self.cycle(node).into();
         }
-        if let Some((_, known)) = state.results.iter().find(|(dependence, _)| self.context.reuses(dependence)) {
+        let known = |&parts: &Parts| Some((parts, self.results.get(&(node, self.context.dependence(parts)))?));
+        if let Some((parts, known)) = state.reads.iter().find_map(known) {
+            self.context.note(parts);
             return known.clone().map_or_else(reported, Ok);
         }
         state.in_progress = true;
@@ -178,7 +182,7 @@ impl<'a> Compiler<'a> {
         let result = self.evaluate_slot(scope, slot);
         self.makers.resize(self.program.wire_count(), Some(node));
         self.reading = reader;
-        let dependence = self.context.end(outer);
+        let parts = self.context.end(outer);
         match result.clone().map(Value::plain) {
             Ok(Value::Num(num)) => self.wiring[node].wires = num.wires().to_vec(),
             Ok(Value::Object(object)) => {
@@ -190,7 +194,10 @@ impl<'a> Compiler<'a> {
         }
         let state = self.slots.get_mut(&(scope, slot)).expect("slots are never removed");
         state.in_progress = false;
-        state.results.push((dependence, result.as_ref().ok().cloned()));
+        if !state.reads.contains(&parts) {
+            state.reads.push(parts);
+        }
+        self.results.insert((node, self.context.dependence(parts)), result.as_ref().ok().cloned());
         result
     }
 

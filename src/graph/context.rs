@@ -27,7 +27,11 @@ const FRAME: usize = 3;
 const PURPOSE: usize = 4;
 const PARTS: usize = 5;
 
-/// The parts of the context that a value read, by their hashes then.
+/// Which parts of the context a value read.
+pub(super) type Parts = [bool; PARTS];
+
+/// Those parts, by their hashes then.
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Dependence([Option<ContentHash>; PARTS]);
 
 pub(super) struct Context {
@@ -35,7 +39,7 @@ pub(super) struct Context {
     frame: i32,
     purpose: Purpose,
     hashes: [ContentHash; PARTS],
-    read: [bool; PARTS],
+    read: Parts,
 }
 
 impl Context {
@@ -45,21 +49,24 @@ impl Context {
         Self { bound: Default::default(), frame, purpose: Purpose::Render, hashes, read: [false; PARTS] }
     }
 
-    pub fn begin(&mut self) -> [bool; PARTS] {
+    pub fn begin(&mut self) -> Parts {
         std::mem::take(&mut self.read)
     }
 
-    pub fn end(&mut self, outer: [bool; PARTS]) -> Dependence {
-        let dependence = Dependence(std::array::from_fn(|part| self.read[part].then_some(self.hashes[part])));
-        self.read = std::array::from_fn(|part| self.read[part] || outer[part]);
-        dependence
+    /// What was read since `begin` gave `outer`.
+    pub fn end(&mut self, outer: Parts) -> Parts {
+        let inner = self.read;
+        self.note(outer);
+        inner
     }
 
-    /// Whether a value still holds; if so, what it read counts as read again.
-    pub fn reuses(&mut self, Dependence(read): &Dependence) -> bool {
-        let holds = read.iter().zip(&self.hashes).all(|(then, now)| then.is_none_or(|then| then == *now));
-        self.read = std::array::from_fn(|part| self.read[part] || (holds && read[part].is_some()));
-        holds
+    /// Counts these parts as read, as when a value that read them is used again.
+    pub fn note(&mut self, parts: Parts) {
+        self.read = std::array::from_fn(|part| self.read[part] || parts[part]);
+    }
+
+    pub fn dependence(&self, parts: Parts) -> Dependence {
+        Dependence(std::array::from_fn(|part| parts[part].then_some(self.hashes[part])))
     }
 }
 

@@ -4,7 +4,7 @@ use super::Param;
 use crate::buffer::Size;
 use crate::diagnostic::{Diagnostic, Report, Result, Span};
 use crate::files::{Loaded, Location, Reader};
-use crate::syntax::{Entry, Item, is_identifier, parse};
+use crate::syntax::{Entry, Item, gather, has_enough, is_identifier, parse};
 use std::collections::HashMap;
 
 const NEWEST_VERSION: i64 = 1;
@@ -41,7 +41,7 @@ pub struct Definition {
 }
 
 pub fn load_definition(reader: &Reader<'_>, location: &Location) -> Result<Loaded<Definition>> {
-    reader.memo(location, |reader| Definition::read(&parse(&reader.text(location)?)?, location))
+    reader.memo(location, |reader| Definition::read(&parse(&reader.ron(location)?)?, location))
 }
 
 impl Definition {
@@ -69,9 +69,7 @@ impl Definition {
             .map(|key| fields.optional(key, |item| item.map(&mut errors)).unwrap_or_default());
         definition.output = fields.required("output", |item| Ok(item.clone()));
         errors.keep(fields.finish());
-        for entry in uses {
-            errors.keep(entry.value.text());
-        }
+        gather(uses.iter().map(|entry| entry.value.text()), &mut errors);
         (definition.uses, definition.nodes, definition.outputs) = (uses.to_vec(), nodes.to_vec(), outputs.to_vec());
         definition.errors = errors;
         definition.declare(params);
@@ -103,9 +101,14 @@ impl Definition {
 
     /// Reads the params, and gives them and the nodes their names.
     pub(super) fn declare(&mut self, params: &[Entry]) {
-        self.params = params.iter().map(|entry| Param::read(entry, &mut self.errors)).collect();
+        let read = |entry| (!has_enough(&self.errors)).then(|| Param::read(entry, &mut self.errors));
+        self.params = params.iter().map_while(read).collect();
+        let params = &params[..self.params.len()];
         let slots = (0..params.len()).map(Slot::Param).chain((0..self.nodes.len()).map(Slot::Node));
         for (entry, slot) in params.iter().chain(&self.nodes).zip(slots) {
+            if has_enough(&self.errors) {
+                return;
+            }
             let name = &entry.key;
             let error = match (*self.names.entry(name.clone()).or_insert(slot), slot) {
                 (Slot::Pass, _) => Diagnostic::error("the name `pass` is taken: every graph has that input")

@@ -6,7 +6,7 @@ use super::{Call, Compiler, Num, Param, ParamType, Value};
 use crate::buffer::Type;
 use crate::diagnostic::{Diagnostic, Report, Result, did_you_mean};
 use crate::files::Location;
-use crate::syntax::{Entry, Item, Kind, parse_expression};
+use crate::syntax::{Entry, Item, Kind, MOST_ERRORS, parse_expression};
 use std::{path::Path, rc::Rc};
 
 /// An item of a list or a map that has not been evaluated yet.
@@ -274,7 +274,7 @@ fn check_inputs(node: &str, params: &[Param], given: &[Entry], errors: &mut Repo
     let mut missing: Vec<&Param> =
         params.iter().filter(|param| param.is_required() && !is_given(&param.name)).collect();
     let known = || params.iter().map(|param| param.name.as_str()).chain(["pass"]);
-    for entry in given.iter().filter(|entry| !known().any(|name| name == entry.key)) {
+    for entry in given.iter().filter(|entry| !known().any(|name| name == entry.key)).take(MOST_ERRORS) {
         let hint = did_you_mean(&entry.key, known(), "it takes");
         missing.retain(|param| hint != format!("did you mean `{}`?", param.name));
         errors.push(

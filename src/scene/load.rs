@@ -6,7 +6,7 @@ use super::lighting::{key_light, leveled};
 use super::pose::{Fixtures, Moment};
 use super::rig::CameraRig;
 use super::stage::{Object, Stage};
-use super::{Bounds, Camera, Geometry, Light, Part, Shot, file, parts};
+use super::{Bounds, Camera, Geometry, Light, Part, ShadowKind, Shot, file, parts};
 use crate::buffer::ContentHash;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::files::{Loaded, Location, Reader};
@@ -17,6 +17,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// Beyond this, squared distances are no longer finite.
 const FARTHEST_VERTEX: f32 = 1e18;
 const MOST_FRAMINGS: usize = 16;
+/// Each light's maps take tens of megabytes, while all lights share the one tree that rays go through.
+const MOST_MAPPED_LIGHTS: usize = 16;
 
 pub struct Scene {
     pub(super) stage: Stage,
@@ -103,7 +105,9 @@ impl Scene {
         let moment = Moment { frame: request.frame as f32, fps: request.fps, clip };
         let (geometry, fixtures) = self.pose(moment);
         let (camera, view) = self.camera(name, moment, request.aspect, &fixtures);
-        let lights = self.lights(moment.frame, view, &fixtures);
+        let mut lights = self.lights(moment.frame, view, &fixtures);
+        let mapped = lights.iter_mut().filter(|light| light.shadow == ShadowKind::Map);
+        mapped.skip(MOST_MAPPED_LIGHTS).for_each(|light| light.shadow = ShadowKind::Traced);
         Ok(Shot { geometry, camera, lights, subject: self.subject })
     }
 

@@ -1,7 +1,7 @@
 //! Typed reading of a tree. A field that nobody read is an error, so a misspelling never passes.
 
 use super::mistakes::decimal_comma;
-use super::{Entry, Item, Kind};
+use super::{Entry, Item, Kind, MOST_ERRORS, gather, has_enough};
 use crate::buffer::color::parse_hex;
 use crate::diagnostic::{Diagnostic, Report, Result, Span, did_you_mean};
 use std::collections::HashMap;
@@ -127,10 +127,17 @@ impl Item {
     }
 
     /// Reads every item of a list, and reports the errors of all.
-    pub fn list_of<'a, T>(&'a self, mut read: impl FnMut(&'a Item) -> Result<T>) -> Result<Vec<T>> {
+    pub fn list_of<'a, T>(&'a self, read: impl FnMut(&'a Item) -> Result<T>) -> Result<Vec<T>> {
         let Kind::List(items) = &self.kind else { return self.expected("a list", "[a, b]") };
         let mut errors = self.comma_number(items).map(Report::from).unwrap_or_default();
-        let values = items.iter().filter_map(|item| errors.keep(read(item))).collect();
+        let values = gather(items.iter().map(read), &mut errors);
+        errors.or(values)
+    }
+
+    /// Reads every entry of a map, and reports the errors of all.
+    pub fn map_of<'a, T>(&'a self, read: impl FnMut(&'a Entry) -> Result<T>) -> Result<Vec<T>> {
+        let mut errors = Report::default();
+        let values = gather(self.map(&mut errors)?.iter().map(read), &mut errors);
         errors.or(values)
     }
 
@@ -166,7 +173,7 @@ impl Item {
 fn report_duplicates(entries: &[Entry], errors: &mut Report) {
     let mut seen = HashMap::new();
     for entry in entries {
-        if let Some(first) = seen.insert(&entry.key, &entry.key_span) {
+        if let Some(first) = seen.insert(&entry.key, &entry.key_span).filter(|_| !has_enough(errors)) {
             let error = Diagnostic::error(format!("`{}` is given twice", entry.key)).at(&entry.key_span);
             errors.push(error.with_hint("rename or remove one of them").with_note("it is first given here", first));
         }
@@ -213,7 +220,7 @@ impl<'a> Fields<'a> {
     /// Every error so far, with the fields that were missing or that nobody asked for.
     pub fn finish(mut self) -> Result<()> {
         let owner = self.owner.name().map_or("this".to_owned(), |name| format!("`{name}`"));
-        for entry in self.entries.iter().filter(|entry| !self.asked.contains(&entry.key.as_str())) {
+        for entry in self.entries.iter().filter(|entry| !self.asked.contains(&entry.key.as_str())).take(MOST_ERRORS) {
             let hint = did_you_mean(&entry.key, &self.asked, "it has");
             self.missing.retain(|key| hint != format!("did you mean `{key}`?"));
             let error = Diagnostic::error(format!("{owner} has no field `{}`", entry.key));

@@ -3,13 +3,12 @@
 //! `ron` does the parsing. Each value is borrowed as a `RawValue`, a slice of the file's text, which
 //! gives its place and keeps the name in `Clamp(...)` that serde's data model would drop.
 
+use super::limits::check_size;
 use super::mistakes::explain;
 use crate::diagnostic::{Diagnostic, Result, SourceFile, Span};
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use std::{fmt, sync::Arc};
-
-const DEEPEST_NESTING: usize = 48;
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -43,42 +42,13 @@ pub struct Entry {
 
 pub fn parse(file: &Arc<SourceFile>) -> Result<Item> {
     let parser = Parser { file };
-    if let Some(offset) = too_deep(&file.text) {
-        return Diagnostic::error(format!("brackets are nested more than {DEEPEST_NESTING} deep"))
-            .at(&Span::new(file, offset..offset + 1))
-            .with_hint("give the inner part a name of its own")
-            .into();
-    }
+    check_size(file)?;
     // `ron` refuses a comment that ends the file without a line break.
     let last_line = file.text.rfind('\n').unwrap_or(0);
     let cuts = file.text[last_line..].match_indices("//").take(8).map(|(at, _)| &file.text[..last_line + at]);
     let root =
         parser.read(&file.text).or_else(|error| cuts.filter_map(|text| parser.read(text).ok()).next().ok_or(error));
     parser.item(root?)
-}
-
-/// Where brackets outside strings and comments first pass the limit. `ron` recurses before it counts.
-fn too_deep(text: &str) -> Option<usize> {
-    let (mut rest, mut depth) = (skip_blanks(text), 0usize);
-    while let Some(next) = rest.chars().next() {
-        match next {
-            '(' | '[' | '{' if depth == DEEPEST_NESTING => return Some(text.len() - rest.len()),
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            '"' => {
-                let mut escaped = false;
-                let closes = |c| {
-                    let closing = !escaped && c == '"';
-                    escaped = !escaped && c == '\\';
-                    closing
-                };
-                rest = &rest[1 + rest[1..].find(closes)?..];
-            }
-            _ => {}
-        }
-        rest = skip_blanks(&rest[next.len_utf8()..]);
-    }
-    None
 }
 
 /// Skips white space and comments.

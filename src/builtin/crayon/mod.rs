@@ -9,6 +9,7 @@ mod wax_strokes;
 
 use super::passes::Passes;
 use super::points::Points;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::graph::{Builtin, Compiler, Num};
 use crate::marks::pen::PenStrokes;
 use crate::tape::{StepId, Wire};
@@ -16,6 +17,17 @@ use std::rc::Rc;
 
 pub static NODES: &[&Builtin] =
     &[&wax_strokes::NODE, &wax::NODE, &tooth::NODE, &read_strokes::NODE, &scribble::NODE, &trace_edges::NODE];
+
+/// Rows are numbered by floats, and a frame has no use for more.
+const MOST_VERTICES: usize = 16_000_000;
+
+fn check_vertices(count: usize, node: &str, hint: &str) -> Result<()> {
+    if count <= MOST_VERTICES {
+        return Ok(());
+    }
+    let message = format!("the strokes of this `{node}` would have more than {MOST_VERTICES} vertices");
+    Diagnostic::error(message).with_hint(hint).into()
+}
 
 /// The `Strokes` of a step that makes [`PenStrokes`], with the wires of their `extras` further columns.
 fn pen_strokes(cx: &mut Compiler<'_>, step: StepId, passes: Rc<Passes>, extras: usize) -> (Points, Vec<Wire>) {

@@ -1,4 +1,4 @@
-use super::pen_strokes;
+use super::{check_vertices, pen_strokes};
 use crate::buffer::{Pass, random_bits, random_unit};
 use crate::builtin::image::sampled;
 use crate::builtin::passes::{Origin, Passes};
@@ -61,6 +61,9 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let key = loaded.hash.and((passes.hash, &chosen, seed)).and_floats(&[jitter]);
     let step = call.product_step("Track strokes", Needs { key, reads, ..Needs::default() }, move |job| {
         let reference = reference(job, &source, &loaded.value)?;
+        let hint = "read fewer strokes; in a `Screen` path, the frame runs from 0 to 1";
+        let legs = chosen.iter().flat_map(|&index| &loaded.value.file.strokes[index].path);
+        check_vertices(legs.map(|leg| reference.least_points(leg)).sum(), "ReadStrokes", hint)?;
         Ok(tracked(job, &reference, &loaded.value, &chosen, jitter, seed).table.into())
     });
     let (mut strokes, extras) = pen_strokes(call, step, passes, EXTRAS);

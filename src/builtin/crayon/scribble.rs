@@ -1,4 +1,4 @@
-use super::pen_strokes;
+use super::{check_vertices, pen_strokes};
 use crate::buffer::{ContentHash, Pass};
 use crate::builtin::image::edge_pass;
 use crate::builtin::passes::Passes;
@@ -36,6 +36,9 @@ pub static NODE: Builtin = Builtin::new(
     lower,
 );
 
+/// The scribbles that are drawn between two looks at the limit.
+const BATCH: usize = 256;
+
 fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let (passes, points) = (call.object::<Passes>("pass")?, call.object::<Points>("points")?);
     let id = match call.has_value("id")? {
@@ -59,10 +62,14 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
         let starts = choose(&page, &(0..places[0].len()).map(seed).collect::<Vec<_>>(), apart);
         let manners = job.columns_at(table, &manners, &starts.iter().map(|start| start.seed).collect::<Vec<_>>());
         let values = |index: usize| -> [f32; 11] { std::array::from_fn(|column| manners[column][index]) };
-        let draw = |(index, start)| scribble(&page, start, &manner(values(index), unit));
+        let draw = |index: usize| (index, scribble(&page, &starts[index], &manner(values(index), unit)));
         let mut strokes = PenStrokes::new(unit, 4);
-        for (index, path) in starts.par_iter().enumerate().map(draw).collect::<Vec<_>>().iter().enumerate() {
-            strokes.add(path, index, values(index)[0], &values(index)[7..]);
+        for first in (0..starts.len()).step_by(BATCH) {
+            let batch = first..starts.len().min(first + BATCH);
+            for (index, path) in batch.into_par_iter().map(draw).collect::<Vec<_>>() {
+                check_vertices(strokes.table.count + path.len(), "Scribble", "raise `apart` or `spacing`")?;
+                strokes.add(&path, index, values(index)[0], &values(index)[7..]);
+            }
         }
         Ok(strokes.table.into())
     });

@@ -67,7 +67,7 @@ impl Points {
 
 fn read_layer(call: &mut Call<'_, '_>) -> Result<(Vec<Placement>, ContentHash)> {
     let (Some(path), layer) = (call.path("path")?, call.text("layer")?) else { return Ok(Default::default()) };
-    let file = call.reader.memo(&path, |reader| Placements::read(&reader.text(&path)?));
+    let file = call.reader.memo(&path, |reader| Placements::read(&reader.ron(&path)?));
     let file = call.blame_input("path", file)?;
     let found = file.value.layers.iter().find(|(name, _)| layer.as_ref().is_none_or(|layer| layer == name));
     if let (None, Some(layer)) = (found, &layer) {

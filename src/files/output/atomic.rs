@@ -88,6 +88,10 @@ impl Draft {
     fn open(ledger: &'static Ledger, path: &Path) -> io::Result<(Self, File)> {
         // A symbolic link stays, and what it points to is replaced.
         let target = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        // Making the folder in `new/../in.png` would lead to a file that no check has seen.
+        if target.ancestors().any(|part| part.ends_with("..") && !part.exists()) {
+            return Err(io::Error::other("`..` follows a folder that is not there"));
+        }
         let existing = std::fs::metadata(&target).ok();
         match &existing {
             Some(existing) if existing.is_dir() => return Err(ErrorKind::IsADirectory.into()),

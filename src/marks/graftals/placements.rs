@@ -1,6 +1,6 @@
 //! The file that places graftals one by one and overrides single ones. This is its only reader.
 
-use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span};
+use crate::diagnostic::{Diagnostic, Result, SourceFile, Span};
 use crate::scene::{Geometry, SurfacePoint};
 use crate::syntax::{Fields, Item, parse};
 use glam::{Vec2, Vec3};
@@ -56,13 +56,8 @@ impl Placements {
         let mut fields = root.fields()?;
         fields.version(NEWEST_VERSION)?;
         fields.optional("doc", Item::text);
-        let layers = fields.required("layers", |layers| {
-            let mut errors = Report::default();
-            let entries = layers.map(&mut errors)?.iter();
-            let layers =
-                entries.filter_map(|entry| Some((entry.key.clone(), errors.keep(read_layer(&entry.value))?))).collect();
-            errors.or(layers)
-        });
+        let layers = fields
+            .required("layers", |layers| layers.map_of(|entry| Ok((entry.key.clone(), read_layer(&entry.value)?))));
         fields.finish().map(|()| Self { layers: layers.unwrap_or_default() })
     }
 }

@@ -11,7 +11,7 @@ const KEY: &str = "points: ";
 /// Lists of tuples, by the offset of their opening bracket.
 pub(super) type Lifted = BTreeMap<usize, Vec<Vec<f32>>>;
 
-/// The text with spaces in place of what was lifted, so that all else keeps its offset.
+/// The text with spaces in place of what was lifted, so that all else keeps its offset and its line.
 pub(super) fn lift_points(text: &str) -> (String, Lifted) {
     let (mut blanked, mut lifted) = (text.to_owned(), Lifted::new());
     for start in text.match_indices(KEY).map(|(at, _)| at + KEY.len()) {
@@ -20,7 +20,8 @@ pub(super) fn lift_points(text: &str) -> (String, Lifted) {
         if rest[length..].starts_with(']')
             && let Some(tuples) = tuples(&rest[..length])
         {
-            blanked.replace_range(start + 1..start + 1 + length, &" ".repeat(length));
+            let blanks: String = rest[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+            blanked.replace_range(start + 1..start + 1 + length, &blanks);
             lifted.insert(start, tuples);
         }
     }

@@ -3,7 +3,7 @@ use super::{Anchor, Crayon, Leg, ObjectName, Paint, Stroke, StrokeFile, StrokePo
 use crate::diagnostic::{Diagnostic, Report, Result, SourceFile, Span, did_you_mean};
 use crate::files::{Loaded, Location, Reader};
 use crate::marks::crayon::Tip;
-use crate::syntax::{Entry, Item, Kind, parse};
+use crate::syntax::{Entry, Item, Kind, MOST_ERRORS, check_size, parse};
 use glam::Vec3;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -41,7 +41,7 @@ pub fn load_crayon_box(reader: &Reader<'_>) -> Result<Loaded<Vec<Crayon>>> {
 /// A file that is not there is a warning and has no strokes, so that a drawing can start from nothing.
 pub fn load_strokes(reader: &Reader<'_>, location: &Location) -> Result<Loaded<LoadedStrokes>> {
     reader.memo(location, |reader| {
-        let (file, mentions) = match reader.text(location) {
+        let (file, mentions) = match reader.ron(location) {
             Err(report) if matches!(location, Location::Disk(path) if !path.exists()) => {
                 report.diagnostics().iter().for_each(|missing| reader.warn(missing.clone()));
                 Default::default()
@@ -52,7 +52,9 @@ pub fn load_strokes(reader: &Reader<'_>, location: &Location) -> Result<Loaded<L
         let kept = shipped.iter().filter(|crayon| file.crayons.iter().all(|own| own.name != crayon.name));
         let crayon_box: Vec<Crayon> = file.crayons.iter().chain(kept).cloned().collect();
         let (names, mut errors) = (|| crayon_box.iter().map(|crayon| &crayon.name), Report::default());
-        for (name, span) in mentions.crayons.iter().filter(|(name, _)| !names().any(|known| known == *name)) {
+        for (name, span) in
+            mentions.crayons.iter().filter(|(name, _)| !names().any(|known| known == *name)).take(MOST_ERRORS)
+        {
             let error = Diagnostic::error(format!("there is no crayon `{name}`")).at(span);
             errors.push(error.with_hint(did_you_mean(name, names(), "define it under `crayons`, or choose from")));
         }
@@ -78,6 +80,8 @@ pub(super) fn read(text: &Arc<SourceFile>) -> Result<(Item, StrokeFile, Mentions
     let (blanked, lifted) = lift_points(&text.text);
     match attempt(&SourceFile::new(text.name.clone(), blanked), lifted) {
         Ok(read) if read.2.lifted.is_empty() => Ok(read),
+        // With its points, a large drawing has too many values to be parsed again.
+        Err(errors) if check_size(text).is_err() => Err(errors),
         // There is a mistake to show in the real text, or what was lifted stood in a comment or a string.
         _ => attempt(text, Lifted::new()),
     }
@@ -92,11 +96,7 @@ fn stroke_file(root: &Item, mentions: &mut Mentions) -> Result<StrokeFile> {
     let mut fields = root.fields()?;
     fields.version(VERSION)?;
     let doc = fields.optional("doc", Item::text).unwrap_or_default().to_owned();
-    let crayons = fields.optional("crayons", |map| {
-        let mut errors = Report::default();
-        let crayons = map.map(&mut errors)?.iter().filter_map(|entry| errors.keep(crayon(entry))).collect();
-        errors.or(crayons)
-    });
+    let crayons = fields.optional("crayons", |map| map.map_of(crayon));
     let strokes = fields.optional("strokes", |list| list.list_of(|item| stroke(item, mentions)));
     fields.finish()?;
     Ok(StrokeFile { doc, crayons: crayons.unwrap_or_default(), strokes: strokes.unwrap_or_default() })

@@ -35,6 +35,20 @@ impl Reference {
         };
         strokes.par_iter().map(track).collect()
     }
+
+    /// The points that a leg is known to take before it is tracked, if all of it shows.
+    pub fn least_points(&self, leg: &Leg) -> usize {
+        match leg.anchor {
+            Anchor::Screen => leg.points.windows(2).map(|pair| steps(pair, self.sides(), self.step()) as usize).sum(),
+            _ => leg.points.len(),
+        }
+    }
+}
+
+/// The steps between two points on the screen.
+fn steps(pair: &[StrokePoint], sides: Vec2, step: f32) -> u32 {
+    let length = ((pair[1].at - pair[0].at).truncate() * sides).length();
+    ((length / step) as u32).min(1 << MOST_HALVINGS) + 1
 }
 
 /// A point of a stroke, and where it shows if it does.
@@ -71,8 +85,7 @@ impl Pen {
         let found = |point: StrokePoint| (point, Some(Vec2::new(point.at.x, 1.0 - point.at.y) * sides));
         leg.points.iter().take(1).for_each(|&first| self.go(found(first), WIDEST_JOIN * self.step));
         for pair in leg.points.windows(2) {
-            let length = ((pair[1].at - pair[0].at).truncate() * sides).length();
-            let count = ((length / self.step) as u32).min(1 << MOST_HALVINGS) + 1;
+            let count = steps(pair, sides, self.step);
             (1..=count)
                 .for_each(|step| self.go(found(between(pair[0], pair[1], step as f32 / count as f32)), f32::INFINITY));
         }

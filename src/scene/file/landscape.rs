@@ -61,7 +61,13 @@ impl SceneFile<'_> {
             let hint = "its `position` and `radius` must take in some of the ground that is higher than `above`";
             self.reader.warn(Diagnostic::warning(message).at(&entry.key_span).with_hint(hint));
         }
+        let (start, rounds) = (self.tally, places.len() / members.len());
         for (place, index) in places.into_iter().zip(0..) {
+            // One of each member tells what all will come to, long before they have grown.
+            if index as usize == members.len() && self.tally.repeated(start, rounds).is_over() {
+                self.tally = self.tally.repeated(start, rounds);
+                return fields.errors.push(self.tally.refusal(&own.name, &entry.key_span));
+            }
             let variant = random_bits(seed, index);
             let transform = Transform {
                 position: Track::fixed(place),

@@ -1,6 +1,6 @@
 //! Materials, by name or written in place.
 
-use super::{SceneFile, each_entry};
+use super::SceneFile;
 use crate::buffer::Wrap;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::files::input::{Encoding, load_texture};
@@ -77,7 +77,7 @@ impl SceneFile<'_> {
         material.roughness = fields.optional("roughness", share).unwrap_or(material.roughness);
         material.specular = fields.optional("specular", strength).unwrap_or(material.specular);
         material.double_sided = fields.optional("double_sided", Item::bool).unwrap_or(true);
-        let properties = fields.optional("properties", |item| each_entry(item, |entry| self.property(entry)));
+        let properties = fields.optional("properties", |item| item.map_of(|entry| self.property(entry)));
         material.properties.extend(properties.unwrap_or_default());
         fields.finish()?;
         let mut plain = material.color.factor;

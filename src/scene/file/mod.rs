@@ -4,15 +4,19 @@ mod landscape;
 mod materials;
 mod objects;
 mod rigs;
+mod tally;
 
+use super::rig::LightRig;
 use super::stage::Stage;
 use super::{keys::Track, shapes};
-use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::{Location, Reader};
 use crate::syntax::{Entry, Fields, Item, parse};
 use glam::Vec3;
+use tally::Tally;
 
 const NEWEST_VERSION: i64 = 1;
+const MOST_LIGHTS: usize = 256;
 
 /// A scene file while it is read.
 struct SceneFile<'a> {
@@ -21,12 +25,11 @@ struct SceneFile<'a> {
     stage: Stage,
     /// The names under `materials`, with their places in the stage.
     named_materials: Vec<(String, usize)>,
-    /// Of all objects so far.
-    triangles: usize,
+    tally: Tally,
 }
 
 pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Stage> {
-    let root = parse(&reader.text(location)?)?;
+    let root = parse(&reader.ron(location)?)?;
     if root.name() == Some("Graph") {
         let error = Diagnostic::error("this file is a graph, not a scene").at(&root.name_span());
         return error.with_hint("a source is a `Scene(...)` file, a model, an EXR or an image").into();
@@ -36,21 +39,24 @@ pub(super) fn read(reader: &Reader<'_>, location: &Location) -> Result<Stage> {
     }
     let mut fields = root.fields()?;
     fields.version(NEWEST_VERSION)?;
-    let mut file = SceneFile { reader, location, stage: Stage::default(), named_materials: Vec::new(), triangles: 0 };
+    let mut file =
+        SceneFile { reader, location, stage: Stage::default(), named_materials: Vec::new(), tally: Tally::default() };
     file.stage.doc = fields.optional("doc", Item::text).unwrap_or_default().to_owned();
-    fields.optional("materials", |item| each_entry(item, |entry| file.named_material(entry)));
+    fields.optional("materials", |item| item.map_of(|entry| file.named_material(entry)));
     fields.required("objects", |item| file.objects(item, &objects::Parent::default()));
-    let cameras = fields.optional("cameras", |item| each_entry(item, |entry| named(entry, rigs::camera)));
-    let lights = fields.optional("lights", |item| each_entry(item, |entry| named(entry, rigs::light)));
+    let cameras = fields.optional("cameras", |item| item.map_of(|entry| named(entry, rigs::camera)));
+    let lights = fields.optional("lights", lights);
     fields.finish()?;
     Ok(Stage { cameras: cameras.unwrap_or_default(), lights: lights.unwrap_or_default(), ..file.stage })
 }
 
-/// Reads every entry of a map, and reports the errors of all.
-fn each_entry<'a, T>(item: &'a Item, mut read: impl FnMut(&'a Entry) -> Result<T>) -> Result<Vec<T>> {
-    let mut errors = Report::default();
-    let values = item.map(&mut errors)?.iter().filter_map(|entry| errors.keep(read(entry))).collect();
-    errors.or(values)
+fn lights(item: &Item) -> Result<Vec<(String, LightRig)>> {
+    let lights = item.map_of(|entry| named(entry, rigs::light))?;
+    if lights.len() > MOST_LIGHTS {
+        let error = Diagnostic::error(format!("the scene has more than {MOST_LIGHTS} lights")).at(&item.span);
+        return error.with_hint("let one light stand for several that are close together").into();
+    }
+    Ok(lights)
 }
 
 fn named<T>(entry: &Entry, read: fn(&Item) -> Result<T>) -> Result<(String, T)> {

@@ -1,6 +1,6 @@
 //! Objects: shapes, models, and groups of them.
 
-use super::{SceneFile, each_entry, vector_track};
+use super::{SceneFile, vector_track};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::scene::Mesh;
 use crate::scene::import::{is_model, load_model};
@@ -10,9 +10,6 @@ use crate::scene::stage::{Body, Object, Transform};
 use crate::syntax::{Entry, Fields, Item};
 use glam::Vec3;
 use std::sync::Arc;
-
-/// Copies of a model count each time, since each is placed in memory.
-const MOST_TRIANGLES: usize = 20_000_000;
 
 /// What a group hands down to its objects.
 #[derive(Clone, Default)]
@@ -47,11 +44,11 @@ const OTHER_KINDS: [(&str, ObjectKind); 5] = [
 
 impl SceneFile<'_> {
     pub(super) fn objects(&mut self, item: &Item, parent: &Parent) -> Result<()> {
-        each_entry(item, |entry| self.object(entry, parent)).map(drop)
+        item.map_of(|entry| self.object(entry, parent)).map(drop)
     }
 
     pub(super) fn object(&mut self, entry: &Entry, parent: &Parent) -> Result<()> {
-        if self.triangles > MOST_TRIANGLES {
+        if self.tally.is_over() {
             return Ok(());
         }
         let shapes = SHAPES.into_iter().map(|(name, build)| (name, ObjectKind::Shape(build)));
@@ -77,13 +74,13 @@ impl SceneFile<'_> {
             ObjectKind::Group => drop(fields.required("objects", |item| self.objects(item, &own))),
             ObjectKind::Grove => self.grove(entry, &mut fields, &own),
         }
-        self.triangles += bodies.iter().map(|(_, body)| body.triangles()).sum::<usize>();
-        if !bodies.is_empty() && self.triangles > MOST_TRIANGLES {
-            let message = format!("with `{}`, the scene has more than {MOST_TRIANGLES} triangles", own.name);
-            let error = Diagnostic::error(message).at(&entry.key_span);
-            fields
-                .errors
-                .push(error.with_hint("lower `segments`, `leaves` or `count`, or use fewer or lighter models"));
+        // A group or a grove that went over has said so already.
+        if !self.tally.is_over() {
+            self.tally.triangles += bodies.iter().map(|(_, body)| body.triangles()).sum::<usize>();
+            self.tally.objects += 1;
+            if self.tally.is_over() {
+                fields.errors.push(self.tally.refusal(&own.name, &entry.key_span));
+            }
         }
         let (backdrop, casts_shadow) = (own.backdrop, own.casts_shadow.unwrap_or(true));
         let object = |(name, body)| Object { name, transforms: own.transforms.clone(), body, backdrop, casts_shadow };

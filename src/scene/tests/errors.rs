@@ -55,3 +55,12 @@ fn an_unknown_camera_or_clip_is_an_error() {
     let walking = crate::scene::ShotRequest { clip: Some("walk".into()), ..request(0, None) };
     assert!(scene.shot(&walking).unwrap_err().diagnostics()[0].message().contains("no clip `walk`"));
 }
+
+#[test]
+fn lights_past_the_sixteenth_map_are_traced() {
+    use crate::scene::ShadowKind::{Map, Off, Traced};
+    let lights: String = (0..18).map(|light| format!("\"{light}\": Directional(),")).collect();
+    let scene = scene(&format!("objects: {{}}, lights: {{\"fill\": Directional(shadow: Off), {lights}}}"));
+    let kinds: Vec<_> = super::shot(&scene, 0).lights.iter().map(|light| light.shadow).collect();
+    assert_eq!(kinds, [&[Off][..], &[Map; 16], &[Traced; 2]].concat());
+}
