@@ -14,6 +14,7 @@ mod language;
 #[cfg(target_os = "linux")]
 mod limits;
 mod looks;
+mod manual;
 mod particles;
 mod rays;
 mod strokes;
