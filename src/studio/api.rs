@@ -14,12 +14,18 @@ const LONGEST_WAIT: Duration = Duration::from_secs(25);
 
 pub struct Reply {
     pub kind: &'static str,
-    pub bytes: Vec<u8>,
+    pub bytes: Bytes,
+    /// It is sent after them, which spares a copy of a whole picture.
+    pub trailer: Bytes,
 }
 
 impl Reply {
+    pub fn new(kind: &'static str, bytes: impl Into<Bytes>) -> Self {
+        Self { kind, bytes: bytes.into(), trailer: Bytes::new() }
+    }
+
     pub fn json(value: &impl Serialize) -> Self {
-        Self { kind: "application/json", bytes: serde_json::to_vec(value).expect("every key is a string") }
+        Self::new("application/json", serde_json::to_vec(value).expect("every key is a string"))
     }
 }
 
@@ -77,7 +83,10 @@ impl Studio {
         Ok(match name {
             "picture" => self.picture(&read(body)?, cancel)?,
             "probe" => Reply::json(&lock(&self.shown).probe(&read(body)?)),
-            "outline" => Reply::json(&self.outline(&read(body)?)?),
+            // What failed during a save may have read half a file.
+            "outline" => {
+                Reply::json(&self.outline(&read(body)?).or_else(|error| Refusal::if_cancelled(cancel).and(Err(error)))?)
+            }
             "write/param" => Reply::json(&self.keep(&read(body)?)?),
             "write/gesture" => Reply::json(&self.paint(&read(body)?)?),
             "write/drawing" => Reply::json(&self.add_drawing(&read::<String>(body)?)?),

@@ -61,7 +61,7 @@ impl Studio {
         let frame = frame.inspect_err(|_| self.turns.count_picture(true))?;
         let picture = frame.picture();
         let range = view.fits.then(|| range_beyond_screen(&picture)).flatten();
-        let mut bytes = range.map_or_else(|| to_srgb8(&picture), |range| fitted(&picture, range));
+        let bytes = range.map_or_else(|| to_srgb8(&picture), |range| fitted(&picture, range));
         let is_thumbnail = view.quality == Quality::Thumbnail;
         let about = json!({
             "serial": (!is_thumbnail).then(|| lock(&self.shown).add(&frame)),
@@ -72,12 +72,10 @@ impl Studio {
             "range": range,
             "warnings": problems(&frame.warnings),
         });
-        let about = about.to_string().into_bytes();
-        bytes.reserve_exact(about.len() + 4);
-        bytes.extend(&about);
-        bytes.extend((about.len() as u32).to_le_bytes());
+        let mut trailer = about.to_string().into_bytes();
+        trailer.extend((trailer.len() as u32).to_le_bytes());
         self.turns.count_picture(view.quality == Quality::Full);
-        Ok(Reply { kind: "application/octet-stream", bytes })
+        Ok(Reply { trailer: trailer.into(), ..Reply::new("application/octet-stream", bytes) })
     }
 
     fn render(&self, view: &View, cancel: &Cancel) -> Result<Frame, Refusal> {

@@ -5,7 +5,7 @@ use super::{Studio, guard::Guard};
 use crate::diagnostic::{Diagnostic, Report, Result};
 use crate::engine::Renderer;
 use http_body_util::{BodyExt, Full, Limited};
-use hyper::body::{Body, Bytes, Incoming};
+use hyper::body::{Body, Buf, Bytes, Incoming};
 use hyper::header::{CONTENT_TYPE, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -87,12 +87,12 @@ async fn accept(listener: tokio::net::TcpListener, studio: Arc<Studio>) {
     }
 }
 
-async fn respond(studio: Arc<Studio>, request: Request<Incoming>) -> Result<Response<Full<Bytes>>, Infallible> {
+async fn respond(studio: Arc<Studio>, request: Request<Incoming>) -> Result<Response<Full<impl Buf>>, Infallible> {
     let (status, reply) = match answer(studio, request).await {
         Ok(reply) => (StatusCode::OK, reply),
         Err(refusal) => (refusal.status, Reply::json(&refusal.problems)),
     };
-    let mut response = Response::new(Full::new(Bytes::from(reply.bytes)));
+    let mut response = Response::new(Full::new(reply.bytes.chain(reply.trailer)));
     *response.status_mut() = status;
     for (name, value) in HEADERS.into_iter().chain([(CONTENT_TYPE.as_str(), reply.kind)]) {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -137,5 +137,5 @@ fn page_file(path: &str) -> Option<Reply> {
         "svg" => "image/svg+xml",
         _ => return None,
     };
-    Some(Reply { kind, bytes: file.contents().to_vec() })
+    Some(Reply::new(kind, file.contents()))
 }

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 /// How long the output file waits for a page that asks for nothing.
 const PATIENCE: Duration = Duration::from_millis(150);
+/// How long it then waits for the last picture to arrive, which encoding a file would slow down.
+const DELIVERY: Duration = Duration::from_millis(50);
 const LOOK_EVERY: Duration = Duration::from_millis(3);
 /// A draft and the full frame. A page that plays drafts for ever gets no more than this either.
 const PICTURES_FIRST: usize = 2;
@@ -61,11 +63,12 @@ impl Turns {
 
     pub fn wait_for_page(&self, save: &Cancel) {
         let mut last_busy = Instant::now();
-        while last_busy.elapsed() < PATIENCE && lock(&self.0).served < PICTURES_FIRST {
+        let is_served = || lock(&self.0).served >= PICTURES_FIRST;
+        while last_busy.elapsed() < if is_served() { DELIVERY } else { PATIENCE } {
             if save.is_cancelled() {
                 return self.cancel_all();
             }
-            if !lock(&self.0).running.is_empty() {
+            if !is_served() && !lock(&self.0).running.is_empty() {
                 last_busy = Instant::now();
             }
             std::thread::sleep(LOOK_EVERY);

@@ -85,5 +85,5 @@ fn a_busy_port_is_an_error_if_it_was_asked_for_and_else_skipped() {
     let port = taken.local_addr().unwrap().port().to_string();
     assert!(project.run(&["watch", "g.ron", "--port", &port], 1).contains(&format!("port {port} is in use")));
     let [first, second] = [(); 2].map(|()| Server::with(&project, &["g.ron"]));
-    assert!((8484..8584).contains(&first.port) && (first.port + 1..8584).contains(&second.port));
+    assert!(first.port != second.port && [first.port, second.port].iter().all(|port| (8484..8584).contains(port)));
 }

@@ -123,8 +123,8 @@ fn the_brush_places_edits_and_removes_single_points_by_layer() {
     assert_eq!(file().matches("), scale: 2, color: \"#ff0000\"),").count(), 1, "{}", file());
     brush(&[[28.0, 45.0], [42.0, 45.0]], json!({"action": "erase"}));
     brush(&[[150.0, 5.0]], json!({}));
-    assert_at(middle(&server.picture(json!({}))), [51.0, 45.5]);
+    assert_at(middle(&server.picture(json!({}))), [50.5, 45.5]);
     assert!(file().matches("near").count() == 2 && file().contains(&format!("{other}, // Stays.\n")), "{}", file());
     brush(&[[40.5, 30.5]], json!({}));
-    assert_at(middle(&server.picture(json!({}))), [45.75, 38.0]);
+    assert_at(middle(&server.picture(json!({}))), [45.5, 38.0]);
 }

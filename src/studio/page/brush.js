@@ -1,6 +1,6 @@
 // The brush's settings, and their panel.
 
-import { choice, find, make, press, same } from "./dom.js";
+import { choice, clamp, find, make, press, rounded, same } from "./dom.js";
 import { field, fieldRow } from "./fields.js";
 import { complain, on, outline, wantReference, write } from "./session.js";
 import { stage } from "./viewer.js";
@@ -29,11 +29,26 @@ const panel = find("brush");
 /** @type {Easel[] | null} */
 let easels = null;
 
-/** The width of the mark that the pen leaves, as a length. */
-export function brushWidth() {
-  if (brush.action === "erase") return brush.reach;
-  if (brush.easel?.medium === "strokes") return brush.width;
-  return brush.action === "draw" ? brush.spacing : brush.reach;
+const WIDTHS = { width: [1, 120], reach: [1, 300], spacing: [2, 300] };
+
+/** The setting that is the width of the pen's mark. */
+function widthKey() {
+  if (brush.action === "erase") return "reach";
+  if (brush.easel?.medium === "strokes") return "width";
+  return brush.action === "draw" ? "spacing" : "reach";
+}
+
+/** As a length. */
+export const brushWidth = () => brush[widthKey()];
+
+/** @param {string} key */
+export function pressBrushKey(key) {
+  const [factor, [least, most]] = [{ "[": 0.8, "]": 1.25 }[key], WIDTHS[widthKey()]];
+  if (factor) brush[widthKey()] = clamp(rounded(brushWidth() * factor, 2), least, most);
+  else if (key === "e") brush.action = brush.action === "erase" ? "draw" : "erase";
+  else return;
+  build();
+  stage.dispatchEvent(new Event("moved"));
 }
 
 /**
@@ -62,8 +77,11 @@ function showPaper() {
 }
 
 /** @param {Crayon} crayon */
+const describe = ({ name, color }) => (color ? name : `${name}: the color where it starts`);
+
+/** @param {Crayon} crayon */
 function crayonButton(crayon) {
-  const title = crayon.color ? crayon.name : `${crayon.name}: takes its color from where the stroke starts`;
+  const title = describe(crayon);
   const button = make("button", { title, ariaLabel: crayon.name, className: crayon.color ? "" : "magic" });
   if (crayon.color) button.style.setProperty("--color", `rgb(${crayon.color.join(" ")})`);
   press(button, crayon.name === brush.crayon?.name);
@@ -81,18 +99,19 @@ function settings({ medium, crayons }) {
     setting("Own color", "hasColor", "In place of the crayon's color, or the graph's"),
     brush.hasColor && setting("Color", "color", "The color that is written with each mark"),
   ];
-  const reach = setting("Reach", "reach", "How wide a path it touches", [1, 300]);
+  const reach = setting("Reach", "reach", "How wide a path it touches ([ and ])", WIDTHS.reach);
   if (brush.action === "erase") return [reach];
   if (medium === "strokes") {
     return [
       make("div", { id: "crayons", role: "group", ariaLabel: "Crayons" }, ...crayons.map(crayonButton)),
-      setting("Width", "width", "Of the crayon's tip", [1, 120]),
+      make("p", { id: "crayon-name" }, brush.crayon && describe(brush.crayon)),
+      setting("Width", "width", "Of the crayon's tip ([ and ])", WIDTHS.width),
       ...colors(),
       brush.action === "draw" && setting("This frame only", "isForOneFrame", "The stroke shows in no other frame"),
     ];
   }
   return [
-    brush.action === "draw" ? setting("Spacing", "spacing", "Between those that one stroke places", [2, 300]) : reach,
+    brush.action === "draw" ? setting("Spacing", "spacing", "Between those that one stroke places ([ and ])", WIDTHS.spacing) : reach,
     setting("Scale", "scale", "Multiplies the size that the graph gives", [0, 4]),
     setting("Twist", "twist", "In degrees", [-180, 180]),
     ...colors(),
@@ -116,7 +135,7 @@ function invitation() {
     return [make("p", {}, "A shipped look has no file to draw into. shadetree new gives a copy to edit.")];
   const onclick = () => write("drawing", outline?.version).catch(complain);
   return [
-    make("p", {}, "This graph reads no stroke file yet. This lays one over its output, beside the graph's own file."),
+    make("p", {}, "The graph has no stroke file. Adding one lays a Drawing node over its output."),
     make("button", { id: "add-drawing", className: "strong", onclick }, "Add a drawing"),
   ];
 }
@@ -133,7 +152,10 @@ function tools(easel, all) {
   files.selectedIndex = all.indexOf(easel);
   files.onchange = () => choose(all[files.selectedIndex]);
   const labels = { draw: easel.medium === "strokes" ? "Draw" : "Place", edit: "Edit", erase: "Erase" };
-  const buttons = Object.entries(labels).map(([value, label]) => make("button", { value }, label));
+  const titles = { draw: "Add marks", edit: "Give these settings to what it touches", erase: "Remove what it touches (E)" };
+  const buttons = /** @type {const} */ (["draw", "edit", "erase"]).map((value) =>
+    make("button", { value, title: titles[value] }, labels[value]),
+  );
   const actions = make("div", { className: "group", role: "group", ariaLabel: "Action" }, ...buttons);
   choice(actions, (action) => {
     if (action === brush.action) return;
@@ -165,7 +187,8 @@ on("outline", (outline) => {
   if (same(outline.easels, easels)) return;
   easels = outline.easels;
   const isChosen = (/** @type {Easel} */ { file, layer }) => file === brush.easel?.file && layer === brush.easel.layer;
-  choose(easels.find(isChosen) ?? easels[0] ?? null);
+  // A named layer is often drawn in some special way, such as only on the sky.
+  choose(easels.find(isChosen) ?? easels.find(({ layer }) => !layer) ?? easels[0] ?? null);
 });
 on("tool", (tool) => {
   panel.hidden = tool !== "draw";

@@ -7,9 +7,12 @@ import { change, on, open, outline, view } from "./session.js";
 /** @import {Card, Diagram, Outline, Point, Use} from "./types.js" */
 
 const SVG = "http://www.w3.org/2000/svg";
+const MARGIN = 14;
+/** The panel starts as high as the graph is at this scale, so that a small one leaves more to the picture. */
+const READABLE = 0.85;
 
 const [board, sheet, passes] = [find("board"), find("diagram"), find("passes", HTMLSelectElement)];
-const lens = new Lens(board, { margin: 12, fitted: [0.7, 1.1], range: [0.1, 3] }, () => {
+const lens = new Lens(board, { margin: MARGIN, fitted: [0.55, 1], range: [0.1, 3] }, () => {
   sheet.style.transform = `translate(${Math.round(lens.x)}px, ${Math.round(lens.y)}px) scale(${lens.scale})`;
 });
 
@@ -42,11 +45,7 @@ function makeCard(card, index, [width, height], path) {
   face.addEventListener("pointerenter", () => light(index));
   face.addEventListener("pointerleave", showChoice);
   face.addEventListener("focus", () => face.matches(":focus-visible") && bringIntoView(face));
-  const opener = (/** @type {Use} */ use, /** @type {number} */ place) => {
-    const text = (place === 0 && use[0] === card.label) || card.opens.length > 2 ? "open" : use[0];
-    return make("button", { title: `Look inside ${use[0]}`, onclick: () => open([...path, use]) }, `${text} ›`);
-  };
-  const opens = make("div", { className: "opens" }, ...card.opens.map(opener));
+  const opens = make("div", { className: "opens" }, card.opens.length > 0 && makeOpener(card, path));
   const element = make("div", { className: `card ${card.role}` }, face, opens);
   element.dataset.name = card.name;
   Object.assign(element.style, {
@@ -56,6 +55,20 @@ function makeCard(card, index, [width, height], path) {
     height: `${height}px`,
   });
   return { card, element, face, canvas, time };
+}
+
+/** A button for a card's one library node, or a list of several. @param {Card} card @param {Use[]} path */
+function makeOpener({ opens, label }, path) {
+  const [[name]] = opens;
+  if (opens.length === 1) {
+    const onclick = () => open([...path, opens[0]]);
+    return make("button", { title: `Look inside ${name}`, onclick }, `${name === label ? "open" : name} ›`);
+  }
+  const heading = make("option", { hidden: true }, "open …");
+  const list = make("select", { title: "Look inside" }, heading, ...opens.map(([name]) => make("option", {}, name)));
+  list.onpointerdown = (event) => event.stopPropagation();
+  list.onchange = () => open([...path, opens[list.selectedIndex - 1]]);
+  return list;
 }
 
 /** @param {Element} element */
@@ -112,6 +125,10 @@ function showTrail({ inside, insideDoc }) {
 
 on("outline", (outline) => {
   const { diagram } = outline;
+  if (inside === null) {
+    const height = diagram.size[1] * Math.min(READABLE, (find("stage").clientWidth - 2 * MARGIN) / diagram.size[0]);
+    document.body.style.setProperty("--graph-wish", `${Math.ceil(height) + 2 * MARGIN + 1}px`);
+  }
   if (!same(outline.inside, inside)) {
     inside = outline.inside;
     thumbnails.clear();
@@ -162,6 +179,10 @@ board.addEventListener(
   },
   { passive: false },
 );
+find("show-graph").addEventListener("click", () => {
+  find("graph").hidden = !find("graph").hidden;
+  press(find("show-graph"), !find("graph").hidden);
+});
 find("grip").addEventListener("pointerdown", (start) => {
   start.preventDefault();
   const height = find("graph").offsetHeight;

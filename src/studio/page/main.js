@@ -5,6 +5,7 @@ import "./orbit.js";
 import "./painter.js";
 import "./params.js";
 import "./problems.js";
+import { pressBrushKey } from "./brush.js";
 import { choice, find } from "./dom.js";
 import { complain, follow, on, tell, write } from "./session.js";
 import { step } from "./timeline.js";
@@ -16,6 +17,7 @@ choice(find("tools"), (tool) => {
 })("look");
 
 on("outline", ({ name, doc }) => {
+  document.body.classList.remove("empty");
   find("doc").textContent = doc;
   find("name").textContent = name;
   document.title = `${name} · Shadetree`;
@@ -36,7 +38,12 @@ addEventListener(
   "click",
   ({ target, detail }) => detail > 0 && target instanceof Element && target.closest("button")?.blur(),
 );
+// So does a list, which would take each key for the start of a name.
+let isByKeyboard = false;
+addEventListener("pointerdown", () => (isByKeyboard = false));
+addEventListener("change", ({ target }) => !isByKeyboard && target instanceof HTMLSelectElement && target.blur());
 addEventListener("keydown", (event) => {
+  isByKeyboard = true;
   const target = event.target instanceof Element ? event.target : document.body;
   if (target.matches("input[type=text], input[type=number], select") || event.altKey) return;
   const key = event.key.toLowerCase();
@@ -45,9 +52,10 @@ addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey) button = { z: event.shiftKey ? redo : undo, y: redo }[key];
   else if (key === " " && target.matches("button, input[type=checkbox], input[type=color]")) return;
   else if (frames && !target.matches("input")) step(frames * (event.shiftKey ? 10 : 1));
+  else if (stage.dataset.tool === "draw") pressBrushKey(key);
   if (!button) return;
   event.preventDefault();
-  button.click();
+  if (!event.repeat || !button.dataset.key) button.click();
 });
 
 follow();

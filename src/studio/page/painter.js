@@ -3,7 +3,8 @@
 import { NO_TOKEN, OFFLINE, Refusal } from "./api.js";
 import { brush, brushWidth } from "./brush.js";
 import { clamp, drag, find, paint, rounded, same } from "./dom.js";
-import { change, complain, on, outline, refresh, tell, view, wishes, write } from "./session.js";
+import { grain } from "./grain.js";
+import { change, complain, frameOf, on, outline, refresh, tell, view, wishes, write } from "./session.js";
 import { pause } from "./timeline.js";
 import { lens, shown, stage, tools } from "./viewer.js";
 
@@ -29,6 +30,11 @@ let gestures = [];
 /** @type {number[] | null} */
 let pointer = null;
 let request = 0;
+/** What the plain render under the paper shows. @type {View | null} */
+let referenceView = null;
+
+/** Whether the picture that is up has this view's frame and camera. @param {View} own */
+const isHere = (own) => shown !== null && frameOf(own) === frameOf(shown.view) && same(own.camera, shown.view.camera);
 
 /** In shares of the frame. @param {PointerEvent} event */
 function pointOf(event) {
@@ -43,7 +49,7 @@ function begin(start) {
   // The pen is on the picture that is up, which may be behind the view.
   pause();
   const { frame, camera } = shown.view;
-  if (!same([frame, camera], [view.frame, view.camera])) change({ frame, camera });
+  if (!isHere(view)) change({ frame, camera });
   const isTurnedOver = start.button === PEN_ERASER;
   const [action, width] = isTurnedOver ? ["erase", brush.reach] : [brush.action, brushWidth()];
   const own = easel.medium === "strokes" ? { crayon: crayon?.name, isForOneFrame } : { scale, twist };
@@ -100,7 +106,6 @@ function redraw() {
     if (context === null) return;
     context.scale(devicePixelRatio, devicePixelRatio);
     context.lineCap = context.lineJoin = "round";
-    const isHere = (/** @type {View} */ own) => same([own.frame, own.camera], [shown?.view.frame, shown?.view.camera]);
     gestures.filter((gesture) => isHere(gesture.request.view)).forEach((gesture) => drawGesture(context, gesture));
     if (pointer && brush.easel && stage.dataset.tool === "draw") drawRing(context, pointer);
   });
@@ -113,14 +118,19 @@ const inPixels = (length) => (length * lens.size[1] * lens.scale) / (outline?.le
 
 /** @param {CanvasRenderingContext2D} context @param {Gesture} gesture */
 function drawGesture(context, { request: { path, width }, color, isStroke }) {
-  const pressure = path.reduce((sum, point) => sum + point[2], 0) / path.length;
-  context.globalAlpha = isStroke ? 0.25 + 0.6 * pressure : 0.35;
-  context.strokeStyle = color;
+  const styles = path.map(([, , pressure]) => (isStroke ? grain(context, color, pressure) : color));
+  context.globalAlpha = isStroke ? 1 : 0.35;
   context.lineWidth = inPixels(width);
   context.beginPath();
   context.moveTo(...onStage([path[0][0] - 1e-5, path[0][1]]));
-  path.forEach((point) => context.lineTo(...onStage(point)));
-  context.stroke();
+  path.forEach((point, index) => {
+    context.lineTo(...onStage(point));
+    if (styles[index] === styles[index + 1]) return;
+    context.strokeStyle = styles[index];
+    context.stroke();
+    context.beginPath();
+    context.moveTo(...onStage(point));
+  });
 }
 
 /** Light on dark, so that it shows on any picture. @param {CanvasRenderingContext2D} context @param {number[]} at */
@@ -144,8 +154,14 @@ for (const type of /** @type {const} */ (["pointermove", "pointerleave"])) {
   });
 }
 on("tool", redraw);
-on("reference", ({ image }) => paint(find("reference", HTMLCanvasElement), image));
+const showReference = () => find("reference").classList.toggle("elsewhere", !referenceView || !isHere(referenceView));
+on("reference", (picture) => {
+  paint(find("reference", HTMLCanvasElement), picture.image);
+  referenceView = picture.view;
+  showReference();
+});
 on("picture", ({ askedAt }) => {
+  showReference();
   if (gestures.length === 0) return;
   gestures = gestures.filter(({ state }) => typeof state !== "number" || state > askedAt);
   wishes.skipsDraft &&= gestures.length > 0;

@@ -14,8 +14,7 @@ function makePlace({ note, file, line, column, above, parts: [before, marked, af
     "pre",
     {},
     above !== null && make("span", {}, `${number(line - 1)}${above}`),
-    number(line),
-    make("b", {}, before, make("mark", {}, marked), after),
+    make("div", {}, number(line), make("b", {}, before, make("mark", {}, marked), after)),
   );
   return [make("p", { className: "where" }, `${file}:${line}:${column}`, note && `  ${note}`), source];
 }
@@ -77,6 +76,7 @@ on("picture", (picture) => {
   list("warnings", picture.warnings, make("h2", {}, "Warnings"));
   showStatus();
 });
+on("rendering", (isRendering) => find("status").classList.toggle("rendering", isRendering));
 on("online", (isOnline) => {
   known.isOnline = isOnline;
   showStatus();

@@ -2,6 +2,7 @@
 
 import { BROKEN, INTERRUPTED, OFFLINE, Refusal, call, fetchPicture } from "./api.js";
 import { sleep } from "./dom.js";
+import { addToFlipbook, emptyFlipbook, flipbook } from "./flipbook.js";
 
 /** @import {Card, History, Outline, Picture, Problem, Use, View} from "./types.js" */
 
@@ -22,6 +23,7 @@ const DRAFT_HEIGHT = 540;
  * @property {{name: string, image: ImageData | null}} thumbnail
  * @property {Problem[]} errors
  * @property {boolean} online
+ * @property {boolean} rendering
  * @property {string} notice
  * @property {History} history
  * @property {string} tool
@@ -54,14 +56,21 @@ export const wishes = {
 };
 const owed = { draft: false, full: false, outline: false, reference: false, thumbnails: /** @type {Card[]} */ ([]) };
 let areThumbnailsStale = true;
+/** Whether the files were saved after the outline was made. */
+let isOutlineOutdated = false;
 let fullTime = Infinity;
 let wantsFullAtOnce = false;
 let restsAt = 0;
+let isPlaying = false;
 let isWorking = false;
 /** Writes go out one by one, in order. */
 let writes = Promise.resolve();
 /** Counts the pictures that have arrived. */
 let pictures = 0;
+/** When the flipbook last gave a picture. One that was asked for before that is out of turn. */
+let recalledAt = -1;
+/** Ends the pause after an interruption. */
+let wake = () => {};
 /** Stops the request under way, if it is one that a newer view should not wait for. @type {AbortController | null} */
 let dispensable = null;
 
@@ -74,7 +83,29 @@ export function change(changes, isMoving = false) {
   tell("view", view);
   restsAt = isMoving ? performance.now() + REST : 0;
   if (isMoving) setTimeout(work, REST + 5);
-  refresh(!("node" in changes || "fits" in changes));
+  if (Object.keys(changes).some((key) => key !== "frame")) {
+    refresh(!("node" in changes || "fits" in changes));
+    return;
+  }
+  const known = flipbook.get(frameOf(view));
+  owe(true, known !== undefined);
+  if (known) {
+    wantsFullAtOnce = false;
+    recalledAt = performance.now();
+    pictures++;
+    tell("errors", []);
+    tell("picture", known);
+  }
+  work();
+}
+
+/** @param {View} view */
+export const frameOf = (view) => view.frame ?? outline?.frame ?? 0;
+
+/** While it plays, the page asks only for what it needs to show each frame. @param {boolean} plays */
+export function setPlaying(plays) {
+  isPlaying = plays;
+  if (!plays) setTimeout(work);
 }
 
 /** @param {Use[]} path */
@@ -110,6 +141,13 @@ export function complain(error) {
 
 /** Asks for the view again. @param {boolean} changesEveryNode @param {boolean} [skipsDraft] */
 export function refresh(changesEveryNode, skipsDraft = false) {
+  emptyFlipbook();
+  owe(changesEveryNode, skipsDraft && !isPlaying);
+  work();
+}
+
+/** @param {boolean} changesEveryNode @param {boolean} skipsDraft */
+function owe(changesEveryNode, skipsDraft) {
   const isItsOwnDraft = outline !== null && outline.samples === 1 && outline.size[1] <= DRAFT_HEIGHT;
   wantsFullAtOnce = fullTime <= QUICK || isItsOwnDraft;
   owed.draft = !wantsFullAtOnce && !skipsDraft;
@@ -118,16 +156,17 @@ export function refresh(changesEveryNode, skipsDraft = false) {
   owed.outline ||= changesEveryNode;
   areThumbnailsStale ||= changesEveryNode;
   dispensable?.abort();
-  work();
+  wake();
 }
+
+const isResting = () => !isPlaying && performance.now() >= restsAt;
 
 /** @returns {[(signal: AbortSignal) => Promise<void>, boolean] | null} The task, and whether it is dispensable. */
 function nextTask() {
-  const isResting = performance.now() >= restsAt;
   if (owed.outline && outline === null) return [loadOutline, false];
   if (owed.draft) return [(signal) => loadPicture("draft", signal), false];
   if (owed.full && wantsFullAtOnce) return [(signal) => loadPicture("full", signal), false];
-  if (!isResting) return null;
+  if (!isResting()) return owed.outline && isOutlineOutdated ? [loadOutline, false] : null;
   if (owed.reference) return [loadReference, true];
   if (owed.outline && (!owed.full || (fullTime > SLOW && areThumbnailsStale))) return [loadOutline, false];
   if (owed.full) return [(signal) => loadPicture("full", signal), true];
@@ -152,8 +191,8 @@ async function work() {
 async function recover(error, signal) {
   if (!(error instanceof Refusal)) throw error;
   if (error.status === INTERRUPTED) {
-    // The watch needs a moment to take the renderer.
-    if (!signal.aborted) await sleep(30);
+    // The watch needs a moment to take the renderer, and is done when it tells of the save.
+    if (!signal.aborted) await Promise.race([sleep(30), new Promise((done) => (wake = () => done(null)))]);
     return;
   }
   Object.assign(owed, { draft: false, full: false, outline: false, reference: false, thumbnails: [] });
@@ -179,6 +218,7 @@ async function settle(debt, request) {
 async function loadPicture(quality, signal) {
   const asked = { ...view, quality, fits: view.fits && view.node !== null };
   const picture = await settle(quality, async () => {
+    tell("rendering", true);
     try {
       return await fetchPicture(asked, signal);
     } catch (error) {
@@ -188,9 +228,13 @@ async function loadPicture(quality, signal) {
       tell("notice", `cannot show ${asked.node}: ${error.message}`);
       change({ node: null, inside: [] });
       return null;
+    } finally {
+      tell("rendering", false);
     }
   });
   if (picture === null) return;
+  addToFlipbook(frameOf(asked), picture);
+  if (picture.askedAt < recalledAt) return;
   if (quality === "full" && !picture.wasCached) {
     fullTime = picture.milliseconds;
     owed.outline = true;
@@ -199,7 +243,7 @@ async function loadPicture(quality, signal) {
   const count = ++pictures;
   const show = () => count === pictures && tell("picture", picture);
   // Where the draft was known, so is the full frame most likely, and a blur before it would be a flicker.
-  if (quality === "draft" && picture.wasCached && performance.now() >= restsAt) setTimeout(show, SLOW);
+  if (quality === "draft" && picture.wasCached && isResting()) setTimeout(show, SLOW);
   else show();
 }
 
@@ -212,7 +256,7 @@ async function loadReference(signal) {
 /** @param {AbortSignal} signal */
 async function loadOutline(signal) {
   const [inside, wereStale] = [opened, areThumbnailsStale];
-  areThumbnailsStale = false;
+  areThumbnailsStale = isOutlineOutdated = false;
   /** @type {Outline} */
   const loaded = await settle("outline", () => call("outline", { ...view, inside }, signal)).catch((error) => {
     areThumbnailsStale ||= wereStale;
@@ -245,12 +289,13 @@ export async function follow() {
   for (;;) {
     waiting = new AbortController();
     if (document.hidden && seen !== 0) {
-      await new Promise((wake) => waiting.signal.addEventListener("abort", wake));
+      await new Promise((done) => waiting.signal.addEventListener("abort", done));
       continue;
     }
     try {
       const revision = await call("revision", seen, waiting.signal);
       tell("online", true);
+      isOutlineOutdated ||= revision !== seen;
       if (revision !== seen) refresh(true, wishes.skipsDraft);
       seen = revision;
     } catch {

@@ -1,7 +1,8 @@
-// Scrubbing and playing. Playing keeps time, and leaves out the frames that there is no time for.
+// Scrubbing and playing. Playing shows every frame: as fast as they render at first, and on time from the flipbook.
 
 import { clamp, find, press, same, slide } from "./dom.js";
-import { change, on, outline, view } from "./session.js";
+import { flipbook } from "./flipbook.js";
+import { change, frameOf, on, outline, setPlaying, view } from "./session.js";
 
 const FARTHEST = 1_000_000;
 
@@ -9,8 +10,9 @@ const [number, scrub, first, last] = ["frame", "scrub", "first", "last"].map((id
 /** The source's own range, which replaces the user's only when it changes. @type {number[]} */
 let suggested = [];
 let request = 0;
+let shownFrame = NaN;
 
-const frame = () => view.frame ?? outline?.frame ?? 0;
+const frame = () => frameOf(view);
 const whole = (/** @type {number} */ value) => clamp(Math.round(value) || 0, -FARTHEST, FARTHEST);
 
 /** @param {number} wanted */
@@ -23,22 +25,40 @@ function show() {
   last.value = scrub.max = String(Math.max(whole(last.valueAsNumber), frame()));
   number.valueAsNumber = frame();
   slide(scrub, frame());
+  showFlipbook();
+}
+
+/** A bar under each run of frames that is ready to play. */
+function showFlipbook() {
+  const [low, high] = [Number(scrub.min), Number(scrub.max)];
+  const at = (/** @type {number} */ frame) => `${(100 * (frame - low)) / (high - low || 1)}%`;
+  const stops = [...flipbook.keys()]
+    .sort((a, b) => a - b)
+    .flatMap((own) => [
+      ...(flipbook.has(own - 1) ? [] : [`transparent 0 ${at(own)}`]),
+      ...(flipbook.has(own + 1) ? [] : [`currentcolor 0 ${at(own)}`]),
+    ]);
+  find("ready").style.background = `linear-gradient(90deg, ${["transparent 0", ...stops, "transparent 0"].join()})`;
 }
 
 export function pause() {
   cancelAnimationFrame(request);
   request = 0;
+  setPlaying(false);
   press(find("play"), false);
 }
 
 function play() {
-  const [startFrame, start] = [frame(), performance.now()];
+  let dueAt = performance.now();
   const tick = () => {
-    const [low, high] = [Number(scrub.min), Number(scrub.max)];
-    const passed = Math.floor(((performance.now() - start) / 1000) * (outline?.fps ?? 24));
-    go(low + (Math.max(startFrame - low + passed, 0) % (high - low + 1)));
     request = requestAnimationFrame(tick);
+    const [now, length] = [performance.now(), 1000 / (outline?.fps ?? 24)];
+    if (now < dueAt || shownFrame !== frame()) return;
+    // Time that was lost waiting for a render is not made up.
+    dueAt = Math.max(dueAt + length, now);
+    go(frame() < Number(scrub.max) ? frame() + 1 : Number(scrub.min));
   };
+  setPlaying(true);
   press(find("play"), true);
   tick();
 }
@@ -50,6 +70,10 @@ export function step(frames) {
 }
 
 on("view", show);
+on("picture", (picture) => {
+  shownFrame = frameOf(picture.view);
+  showFlipbook();
+});
 on("outline", ({ frames }) => {
   if (same(frames, suggested)) return;
   [first.valueAsNumber, last.valueAsNumber] = suggested = frames;

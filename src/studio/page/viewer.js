@@ -66,8 +66,9 @@ function isSameImage(a, b) {
 
 on("picture", (picture) => {
   const isFull = picture.view.quality === "full";
-  if (shown?.view.quality === "full" && performance.now() - shownAt > SEEN)
+  if (shown?.view.quality === "full" && performance.now() - shownAt > SEEN) {
     earlier = [shown.image, ...earlier.slice(0, 1)];
+  }
   // A save that changes no pixel leaves the comparison as it was.
   if (isFull && earlier.length > 0 && isSameImage(earlier[0], picture.image)) earlier.shift();
   [shown, shownAt] = [picture, performance.now()];

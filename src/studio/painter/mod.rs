@@ -14,6 +14,7 @@ use crate::files::input::{PassFile, ReadOptions, load_passes};
 use crate::files::{Location, Reader};
 use crate::graph::{Orbit, Plan, Slot};
 use crate::marks::pen::PenPoint;
+use crate::marks::stroke_file::ObjectName;
 use crate::marks::tracking::Reference;
 use crate::scene::Shot;
 use crate::watch::lock;
@@ -197,10 +198,15 @@ impl Trail {
         })
     }
 
-    /// Places along it, no more than a pixel apart.
-    fn pixels(&self) -> impl Iterator<Item = Vec2> {
-        self.segments().flat_map(|[from, to]| {
-            let count = from.distance(to) as usize + 1;
+    /// The first object that it meets.
+    fn first_object(&self, reference: &Reference) -> Option<ObjectName> {
+        self.places(1.0).find_map(|at| reference.object_at(at))
+    }
+
+    /// Places along it, no more than `step` pixels apart.
+    fn places(&self, step: f32) -> impl Iterator<Item = Vec2> {
+        self.segments().flat_map(move |[from, to]| {
+            let count = (from.distance(to) / step) as usize + 1;
             (1..=count).map(move |index| from.lerp(to, index as f32 / count as f32))
         })
     }

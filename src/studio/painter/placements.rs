@@ -14,6 +14,8 @@ use rayon::prelude::*;
 
 const FIRST_LAYER: &str = "main";
 const MOST_PLACED: usize = 2000;
+/// The share by which a gap may be wider than the spacing.
+const SPACING_ERROR: f32 = 0.02;
 /// A root is hidden where its pixel shows a place further from it than this share of the subject's size.
 const HIDDEN_BEYOND: f32 = 0.03;
 
@@ -27,7 +29,7 @@ pub fn apply(gesture: &Gesture, document: &Document, shot: &Shot, plan: &Plan) -
     let items = if let Some(Item { kind: Kind::List(items), .. }) = list { &items[..] } else { &[] };
     let reference = Reference::of_shot(shot, plan.canvas.output_size());
     let trail = gesture.trail(&reference, plan);
-    let lock = gesture.is_locked.then(|| trail.pixels().find_map(|at| reference.object_at(at)));
+    let lock = gesture.is_locked.then(|| trail.first_object(&reference));
     let is_allowed = |at: Vec2| lock.as_ref().is_none_or(|lock| *lock == reference.object_at(at));
 
     if gesture.action == Action::Draw {
@@ -57,7 +59,7 @@ pub fn apply(gesture: &Gesture, document: &Document, shot: &Shot, plan: &Plan) -
 /// Where the trail starts, and then each place that is its width from all those before.
 fn spaced(trail: &Trail) -> Vec<Vec2> {
     let mut places: Vec<Vec2> = Vec::new();
-    for at in trail.pixels() {
+    for at in trail.places((SPACING_ERROR * trail.width).max(0.1)) {
         if places.len() < MOST_PLACED && places.iter().rev().all(|other| other.distance(at) >= trail.width) {
             places.push(at);
         }

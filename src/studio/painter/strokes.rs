@@ -51,7 +51,7 @@ pub fn apply(
         }
     };
     let (trail, style, frame) = (gesture.trail(&reference, plan), style(gesture, crayons)?, plan.request.frame);
-    let lock = gesture.is_locked.then(|| trail.pixels().find_map(|at| reference.object_at(at)));
+    let lock = gesture.is_locked.then(|| trail.first_object(&reference));
     if gesture.action == Action::Draw {
         let path = reference.capture(&trail.points, lock.clone().flatten().as_ref());
         if path.is_empty() || lock == Some(None) {
