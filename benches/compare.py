@@ -4,29 +4,17 @@ Usage: compare.py SHADETREE PASSES.exr MESH.obj
 PASSES.exr is a 1920x1080 Blender multi-layer file with Diffuse Color, Diffuse Direct, Normal and Depth.
 """
 
-import json
 import re
-import subprocess
 import sys
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+from program import GRAPHS, bench, printed
 
-
-def printed(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def ours(program: str, graph: str, *flags: str) -> dict[str, float]:
-    path = HERE.parent / "graphs" / "bench" / f"{graph}.ron"
-    figures: dict[str, float] = json.loads(
-        printed(program, "bench", path, "--samples", "1", "--runs", "31", "--json", *flags)
-    )
-    return figures
+PEERS = Path(__file__).resolve().parent / "peers"
 
 
 def peer(script: str, *arguments: str) -> list[tuple[str, float]]:
-    text = printed(sys.executable, HERE / "peers" / script, *arguments)
+    text = printed(sys.executable, PEERS / script, *arguments)
     return [(name, float(time)) for name, time in re.findall(r"^(.*): median ([\d.]+) ms", text, re.MULTILINE)]
 
 
@@ -39,9 +27,10 @@ def table(title: str, our_time: float, peers: list[tuple[str, float]]) -> None:
 def main(program: str, passes: str, mesh: str) -> None:
     composite, rasterizer = peer("peer_llvmpipe.py", passes, mesh)
     compositors = [*peer("workload.py", passes), composite, *peer("peer_halide.py", passes)]
-    workload = ours(program, "toon_ink", "--source", passes)
-    table(f"toon_ink (compiled in {workload['compile_ms']:.2f} ms)", workload["compose_ms"], compositors)
-    table("G-buffer", ours(program, "gbuffer", "--source", mesh, "--camera", "front")["passes_ms"], [rasterizer])
+    workload = bench(program, GRAPHS / "bench/toon_ink.ron", "--source", passes, runs=31)
+    table(f"toon_ink (compiled in {workload.compile:.2f} ms)", workload.compose, compositors)
+    gbuffer = bench(program, GRAPHS / "bench/gbuffer.ron", "--source", mesh, "--camera", "front", runs=31)
+    table("G-buffer", gbuffer.passes, [rasterizer])
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ use crate::buffer::Cancel;
 use crate::diagnostic::{Report, Result};
 use crate::engine::{Frame, Renderer, Retention};
 use crate::files::output::{Format, Movie};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -61,36 +61,35 @@ pub fn each_frame(
     frames: &[i32],
     destination: &Destination,
     with_layers: bool,
-    mut write: impl FnMut(Frame, &Path) -> Result<()>,
+    mut write: impl FnMut(Frame, &Path) -> Result<()> + Send,
 ) -> Result<Option<String>> {
-    let (start, mut warned, mut size) = (Instant::now(), Report::default(), None);
-    let bar = if frames.len() > 1 { ProgressBar::new(frames.len() as u64) } else { ProgressBar::hidden() };
-    let style = ProgressStyle::with_template("{bar:32} {pos}/{len} frames, {eta} left").expect("the template is fixed");
-    let bar = bar.with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
-    bar.tick();
-    for &number in frames {
-        let compiled = renderer.compile(number)?;
-        let path = destination.checked_path(number, renderer)?;
-        let frame = renderer.run(&compiled, with_layers, &Cancel::default())?;
-        for warning in frame
-            .warnings()
-            .iter()
-            .filter(|warning| !warned.diagnostics().contains(warning))
-            .cloned()
-            .collect::<Vec<_>>()
-        {
-            bar.suspend(|| terminal::report(&warning.clone().into()));
-            warned.push(warning);
+    let (start, bar) = (Instant::now(), progress_bar(frames.len()));
+    let (mut warned, mut size) = (Report::default(), None);
+    // One frame is written while the next is rendered.
+    std::thread::scope(|scope| {
+        let (sender, rendered) = std::sync::mpsc::sync_channel::<(i32, Frame, PathBuf)>(0);
+        let writer = scope.spawn(|| {
+            let write = |(number, frame, path): (_, _, PathBuf)| write(frame, &path).map(|()| advance(&bar, number));
+            rendered.into_iter().try_for_each(write)
+        });
+        for &number in frames {
+            let compiled = renderer.compile(number)?;
+            let path = destination.checked_path(number, renderer)?;
+            let frame = renderer.run(&compiled, with_layers, &Cancel::default())?;
+            for warning in frame.warnings() {
+                if !warned.diagnostics().contains(warning) {
+                    bar.suspend(|| terminal::report(&warning.clone().into()));
+                    warned.push(warning.clone());
+                }
+            }
+            size = Some(frame.size);
+            if sender.send((number, frame, path)).is_err() {
+                break;
+            }
         }
-        size = Some(frame.size);
-        write(frame, &path)?;
-        bar.inc(1);
-        // A log has no bar to show.
-        if bar.is_hidden() && frames.len() > 1 {
-            let left = start.elapsed().as_secs_f32() * (frames.len() as f32 / bar.position() as f32 - 1.0);
-            terminal::message(format!("frame {number} ({}/{}), {left:.0} s left", bar.position(), frames.len()));
-        }
-    }
+        drop(sender);
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
     Ok(size.map(|size| match frames {
         [only] => format!(
             "wrote {} ({}×{}) in {} ms",
@@ -108,4 +107,23 @@ pub fn each_frame(
             start.elapsed().as_secs_f32()
         ),
     }))
+}
+
+fn progress_bar(frames: usize) -> ProgressBar {
+    let target = if frames > 1 { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
+    let style = ProgressStyle::with_template("{bar:32} {pos}/{len} frames, {eta} left").expect("the template is fixed");
+    let bar = ProgressBar::with_draw_target(Some(frames as u64), target);
+    let bar = bar.with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    bar.tick();
+    bar
+}
+
+fn advance(bar: &ProgressBar, frame: i32) {
+    bar.inc(1);
+    let (done, all) = (bar.position(), bar.length().unwrap_or(0));
+    // A log has no bar to show.
+    if bar.is_hidden() && all > 1 {
+        let left = bar.elapsed().as_secs_f32() * (all as f32 / done as f32 - 1.0);
+        terminal::message(format!("frame {frame} ({done}/{all}), {left:.0} s left"));
+    }
 }
