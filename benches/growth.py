@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+
 from program import GRAPHS, bench, resident_megabytes, wait_for_line, whole
 
 Work = list[str | Path]
@@ -54,7 +55,9 @@ def tenfold(program: str, folder: Path) -> None:
         fast, slow = (bench(program, *work).frame for work in pair)
         render = (program, "render", "--samples", "1", "-o", folder / "out.png")
         lean, full = (whole(*render, *work).peak_megabytes for work in pair)
-        print(f"| {name} | {fast:.0f} to {slow:.0f} | {slow / fast:.1f} | {lean:.0f} to {full:.0f} | {full / lean:.1f} |")
+        print(
+            f"| {name} | {fast:.0f} to {slow:.0f} | {slow / fast:.1f} | {lean:.0f} to {full:.0f} | {full / lean:.1f} |"
+        )
 
 
 def long_sequence(program: str, folder: Path) -> None:
@@ -71,7 +74,9 @@ def main(program: str) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for samples in "12":
-            large = whole(program, "render", "toon", "--size", "7680x4320", "--samples", samples, "-o", folder / "8k.png")
+            large = whole(
+                program, "render", "toon", "--size", "7680x4320", "--samples", samples, "-o", folder / "8k.png"
+            )
             print(f"toon at 8K, --samples {samples}: {large.milliseconds:.0f} ms, {large.peak_megabytes:.0f} MB")
         long_sequence(program, folder)
         tenfold(program, folder)

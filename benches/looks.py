@@ -12,7 +12,9 @@ def workloads(program: str) -> None:
     painting = bench(program, "painting", "--size", "960x540", "--threads", "2")
     kept = sum(painting.steps.get(step, 0) for step in ("Ray tree", "Shadow maps"))
     print(f"painting at 960x540, from a new camera position: {painting.frame - kept:.0f} ms")
-    print(f"425,000 graftals at 1280x720: {bench(program, GRAPHS / 'bench/graftals.ron', '--threads', '2').frame:.0f} ms")
+    print(
+        f"425,000 graftals at 1280x720: {bench(program, GRAPHS / 'bench/graftals.ron', '--threads', '2').frame:.0f} ms"
+    )
     tracking = bench(program, GRAPHS / "bench/tracking.ron", "--threads", "2")
     print(f"tracking 102,400 points: {tracking.steps['Track strokes']:.0f} ms")
 

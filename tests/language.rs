@@ -11,6 +11,13 @@ fn first_pixel(project: &Project, graph: &str) -> [f32; 4] {
 }
 
 #[test]
+fn a_side_that_decides_a_condition_guards_the_other() {
+    assert_eq!(value(r#""has(pass.moss) && pass.moss > 0""#)[0], 0.0);
+    assert_eq!(value(r#""!has(pass.moss) || pass.moss > 0""#)[0], 1.0);
+    assert_eq!(value(r#""pixel.x > 0 && 3""#)[0], 1.0);
+}
+
+#[test]
 fn operators_and_functions_mean_what_they_do_in_glsl() {
     for (expression, expected) in [
         ("2 + 3 * 4 - 6 / 3 - 1", 11.0),

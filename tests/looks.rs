@@ -61,6 +61,11 @@ fn every_look_makes_a_picture_of_a_bare_model_and_of_a_photograph() {
         for source in [&model, &project.path("disc.png")] {
             assert!(contrast(&small(&look, Some(source), 90)) > 0.001, "{look} of {}", source.display());
         }
+        // A user's copy is checked more strictly than the shipped file.
+        project.run(&["new", &format!("my_{look}"), "--look", &look], 0);
+        for source in ["wedge.obj", "disc.png"] {
+            project.run(&["check", &format!("my_{look}.ron"), "--source", source], 0);
+        }
     }
 }
 

@@ -13,9 +13,11 @@ const WRAPPERS: &[(&str, &str)] = &[
     ("scale:", "Graph(output: Graftals(points: Scatter(), shapes: [Leaf()], @))"),
 ];
 
-/// One triangle, and a clip that moves it.
+/// One triangle, a clip that moves it, and a camera.
 const MODEL: &str = r#"{
-    "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
+    "asset": {"version": "2.0"}, "scenes": [{"nodes": [0, 1]}],
+    "nodes": [{"mesh": 0}, {"name": "Camera", "camera": 0, "translation": [0, 0, 4]}],
+    "cameras": [{"type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}}],
     "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
     "animations": [{"name": "CLIP", "samplers": [{"input": 1, "output": 0}],
         "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}],

@@ -198,7 +198,10 @@ fn hatched(objects: &str, distance: f32, inputs: &str) -> Vec<[f32; 4]> {
 
 #[test]
 fn darkness_adds_strokes_steadily_and_moves_none() {
-    let tones = [0.0, 0.25, 0.5, 0.75, 1.0].map(|darkness| hatched(WALL, 8.0, &format!("darkness: {darkness}")));
+    // With no taper and no swelling, the share of ink is the darkness times width over spacing.
+    let ruled = "looseness: 0, softness: 0.001";
+    let tones =
+        [0.0, 0.25, 0.5, 0.75, 1.0].map(|darkness| hatched(WALL, 8.0, &format!("darkness: {darkness}, {ruled}")));
     let coverage = tones.each_ref().map(|tone| ink(tone) / tone.len() as f32);
     assert_near(&coverage, &[0.0, 0.125, 0.25, 0.375, 0.5], 0.045);
     for pair in tones.windows(2) {
@@ -234,6 +237,7 @@ fn hatching_goes_round_a_cylinder_and_can_be_crossed() {
         let [along, all]: [f32; 2] = [found.iter().map(along_axis).sum(), found.iter().map(|path| length(path)).sum()];
         assert_near(&[along / all], &[expected], 0.05);
         assert!(found.iter().flatten().all(|[x, y]| (x - y).abs() / 2f32.sqrt() < 51.0));
+        assert!(found.iter().flatten().flatten().all(|at| at.abs() <= 100.0), "a plotter's pen would leave the page");
     }
 }
 

@@ -1,6 +1,6 @@
 //! Evaluating expressions in a scope.
 
-use super::compiler::{ScopeId, reported};
+use super::compiler::{ROOT, ScopeId, reported};
 use super::context::Pixel;
 use super::definition::Slot;
 use super::inputs::check_option;
@@ -51,6 +51,7 @@ impl Compiler<'_> {
                 ("==" | "!=", [left, right]) if let Some(equal) = cx.same_words(left, right, scope)? => {
                     Ok(cx.number(f32::from(equal == (name == "=="))).into())
                 }
+                ("&&" | "||", [left, right]) => cx.logic(name, [left, right], scope),
                 _ => {
                     let (known, arguments) =
                         (super::functions::check_call(name, arguments.len()), cx.nums(arguments, scope));
@@ -85,7 +86,7 @@ impl Compiler<'_> {
             "point" | "mark" => {
                 return match self.binding(if name == "point" { Binding::Point } else { Binding::Mark }) {
                     Some(value) => Ok(value),
-                    None if self.is_only_checking() => reported(),
+                    None if self.is_only_checking() || self.is_checking_a_node() => reported(),
                     None => Diagnostic::error(format!("`{name}` is used outside a drawing node"))
                         .with_hint("it has a value only in the inputs of a node such as `Sprites`; pixels read `pass`")
                         .into(),
@@ -107,6 +108,11 @@ impl Compiler<'_> {
             }
         };
         Ok(self.number(number).into())
+    }
+
+    /// Whether `check` was given a node, whose callers will bind `point` and `mark`.
+    fn is_checking_a_node(&self) -> bool {
+        self.request.allows_unset_params && self.definition(ROOT).example.is_some()
     }
 
     fn field(&mut self, value: Value, name: &str, place: &Expression) -> Result<Value> {
@@ -187,10 +193,28 @@ impl Compiler<'_> {
             return self.select(test, &branches).map(Value::Num);
         };
         let (chosen, other) = if chosen != 0.0 { (&branches[0], &branches[1]) } else { (&branches[1], &branches[0]) };
-        if self.is_users(scope) {
-            self.only_checking(|cx| cx.term(other, scope)).ok();
-        }
+        self.check_unused(other, scope);
         let value = self.term(chosen, scope);
         test.and(value)
+    }
+
+    /// `&&` or `||`. A left side that decides it everywhere guards the right, as in `has(pass.id) && pass.id > 0`.
+    fn logic(&mut self, operator: &str, [left, right]: [&Expression; 2], scope: ScopeId) -> Result<Value> {
+        let first = self.nums(std::slice::from_ref(left), scope).map(|nums| nums[0]);
+        let decisive = operator == "||";
+        if let Ok(&[wire]) = first.as_ref().map(Num::wires)
+            && self.program.as_constant(wire).is_some_and(|value| (value != 0.0) == decisive)
+        {
+            self.check_unused(right, scope);
+            return Ok(self.number(f32::from(decisive)).into());
+        }
+        let second = self.nums(std::slice::from_ref(right), scope);
+        self.function(operator, &[first?, second?[0]]).map(Value::Num)
+    }
+
+    fn check_unused(&mut self, expression: &Expression, scope: ScopeId) {
+        if self.is_users(scope) {
+            self.only_checking(|cx| cx.term(expression, scope)).ok();
+        }
     }
 }

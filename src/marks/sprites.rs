@@ -85,20 +85,25 @@ impl Sprite {
                 |x, depth| {
                     let aside = x - self.center.x;
                     let (u, v) = (aside * to_u.x + below * to_u.y, aside * to_v.x + below * to_v.y);
-                    let inside = if IS_ROUND {
+                    let covered = if IS_ROUND {
                         // The distance to the ellipse, to first order.
                         let (radius, slope) = ((u * u + v * v).sqrt(), Vec2::new(u, v) * inverse);
-                        (1.0 - radius) * (radius + 1e-6) / (slope.length() + 1e-6 * inverse.x)
+                        edge((1.0 - radius) * (radius + 1e-6) / (slope.length() + 1e-6 * inverse.x))
                     } else {
-                        let (along, across) = ((1.0 - u.abs()) * radii.x, (1.0 - v.abs()) * radii.y);
-                        if along < across { along } else { across }
+                        edge((1.0 - u.abs()) * radii.x) * edge((1.0 - v.abs()) * radii.y)
                     };
-                    let coverage = (inside + 0.5).clamp(0.0, 1.0) * ((depth - gone_at) * fading).clamp(0.0, 1.0) * ink;
+                    let coverage = covered * ((depth - gone_at) * fading).clamp(0.0, 1.0) * ink;
                     (coverage, [(0.5 * u + 0.5).clamp(0.0, 1.0), (0.5 * v + 0.5).clamp(0.0, 1.0)])
                 },
             );
         }
     }
+}
+
+/// How much of a sample is covered when its center lies this far inside an edge.
+#[inline(always)]
+fn edge(inside: f32) -> f32 {
+    (inside + 0.5).clamp(0.0, 1.0)
 }
 
 /// After how many `step`s a line from `start` enters and leaves the unit disc or the square around it.

@@ -38,8 +38,9 @@ pub(super) fn three_quarter(subject: Bounds) -> Quat {
     looking_along(toward_camera * Vec3::NEG_Z)
 }
 
+/// Small enough for a camera that stands on a wide ground. Depths lose nothing by it.
 pub(super) fn near(subject: Bounds) -> f32 {
-    subject.diagonal() * 0.005
+    subject.diagonal() * 1e-4
 }
 
 pub(super) fn frame(clouds: &[Arc<[Vec3]>], subject: Bounds, view: View) -> Camera {

@@ -100,7 +100,9 @@ pub fn pow(base: f32, exponent: f32) -> f32 {
     let size = exp2(exponent * log2(base.abs()));
     let odd = (exponent * 0.5).floor() * 2.0 != exponent;
     let of_negative = pick(exponent.floor() == exponent, pick(odd, -size, size), 0.0);
-    pick(exponent == 0.0, 1.0, pick(base > 0.0, size, pick(base < 0.0, of_negative, 0.0)))
+    let power = pick(base > 0.0, size, pick(base < 0.0, of_negative, 0.0));
+    // These are exact, as they are when a constant exponent is folded.
+    pick(exponent == 0.0, 1.0, pick(exponent == 1.0, base, pick(exponent == 2.0, base * base, power)))
 }
 
 #[inline(always)]

@@ -191,7 +191,17 @@ fn grow(program: &mut Program, values: &mut Vec<(Wire, Plane)>, kind: usize, pic
         other => {
             let op = other.map_or_else(|| Op::ALL[kind], |extra| [Op::Mix, Op::Select][extra % 2]);
             let wire = program.op(op, &chosen.map(|(wire, _)| *wire)[..op.arity()]);
-            (wire, plane(&|x, y| op.evaluate(chosen.map(|(_, plane)| plane.at(x, y)))))
+            let plain = plane(&|x, y| op.evaluate(chosen.map(|(_, plane)| plane.at(x, y))));
+            match *program.node(wire) {
+                // A ramp between constants multiplies where the definition divides, and so rounds otherwise.
+                Node::Op(Op::Rescale, [_, low, scale, _]) if op == Op::Ramp => {
+                    let [low, scale] = [low, scale].map(|wire| program.as_constant(wire).unwrap());
+                    let scaled = plane(&|x, y| Op::Rescale.evaluate([source.at(x, y), low, scale, 0.0]));
+                    assert!(scaled.samples().iter().zip(plain.samples()).all(|(a, b)| (a - b).abs() < 1e-6));
+                    (wire, scaled)
+                }
+                _ => (wire, plain),
+            }
         }
     };
     // Folding assumes finite numbers, as in x × 0 = 0.

@@ -82,6 +82,10 @@ impl Object for SpriteMarks {
         self.marks.clone().picture(cx)
     }
 
+    fn wires(&self) -> Vec<Wire> {
+        self.marks.wires()
+    }
+
     fn step(&self) -> Option<StepId> {
         self.marks.step()
     }

@@ -153,7 +153,9 @@ fn smoothed(mut line: Polyline) -> Polyline {
         let mut before = line[0].at;
         for index in 1..line.len() - 1 {
             let (here, after) = (line[index].at, line[index + 1].at);
-            line[index].at = here.lerp(before.midpoint(after), pull);
+            // Sliding along the line would part a vertex from its place on the surface.
+            let across = (after - before).perp().normalize_or_zero();
+            line[index].at = here + across * (pull * across.dot(before.midpoint(after) - here));
             before = here;
         }
     }

@@ -103,6 +103,7 @@ fn every_scene_in_the_manual_loads() {
     let scenes: Vec<&str> = examples.iter().filter_map(|example| example.strip_prefix("ron\n")).collect();
     assert!(!scenes.is_empty());
     for text in scenes {
-        assert!(!shot(&load(&[("scene.ron", text)]).unwrap(), 0).geometry.parts.is_empty());
+        let text = if text.starts_with("Scene(") { text.to_owned() } else { format!("Scene(objects: {{{text}}})") };
+        assert!(!shot(&load(&[("scene.ron", &text)]).unwrap(), 0).geometry.parts.is_empty());
     }
 }

@@ -111,7 +111,9 @@ function settings({ medium, crayons }) {
     ];
   }
   return [
-    brush.action === "draw" ? setting("Spacing", "spacing", "Between those that one stroke places ([ and ])", WIDTHS.spacing) : reach,
+    brush.action === "draw"
+      ? setting("Spacing", "spacing", "Between those that one stroke places ([ and ])", WIDTHS.spacing)
+      : reach,
     setting("Scale", "scale", "Multiplies the size that the graph gives", [0, 4]),
     setting("Twist", "twist", "In degrees", [-180, 180]),
     ...colors(),
@@ -152,7 +154,11 @@ function tools(easel, all) {
   files.selectedIndex = all.indexOf(easel);
   files.onchange = () => choose(all[files.selectedIndex]);
   const labels = { draw: easel.medium === "strokes" ? "Draw" : "Place", edit: "Edit", erase: "Erase" };
-  const titles = { draw: "Add marks", edit: "Give these settings to what it touches", erase: "Remove what it touches (E)" };
+  const titles = {
+    draw: "Add marks",
+    edit: "Give these settings to what it touches",
+    erase: "Remove what it touches (E)",
+  };
   const buttons = /** @type {const} */ (["draw", "edit", "erase"]).map((value) =>
     make("button", { value, title: titles[value] }, labels[value]),
   );

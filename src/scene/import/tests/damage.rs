@@ -40,7 +40,7 @@ fn a_damaged_gltf_is_refused_with_its_cause() {
         ("/asset/version", json!("20.0"), "only glTF 2"),
         ("/asset", json!({"version": "2.1", "minVersion": "2.1"}), "needs glTF 2.1"),
         ("/buffers/0/byteLength", json!(1_u64 << 40), "but should have 1099511627776"),
-        ("/accessors/1/componentType", json!(I16), "not single unsigned numbers"),
+        ("/accessors/4/componentType", json!(I16), "not single unsigned numbers"),
         ("/scenes/0/nodes/0", json!(9), "no node 9"),
         ("/nodes/0/mesh", json!(9), "no mesh 9"),
         ("/nodes/0/skin", json!(9), "no skin 9"),

@@ -38,12 +38,12 @@ fn meshopt_data_must_fit_its_view() {
 }
 
 #[test]
-fn a_draco_mesh_cannot_claim_far_more_faces_than_its_accessor() {
+fn a_draco_mesh_cannot_claim_more_faces_than_its_bytes_hold() {
     // A header of version 2.2 for listed faces, and then 2^20 faces and as many points.
     let packed = [b"DRACO\x02\x02\x01\0\0\0", &[0x80, 0x80, 0x40, 0x80, 0x80, 0x40][..], &[0; 4096]].concat();
     let mut file = draco_file(10);
     file.primitive()["extensions"]["KHR_draco_mesh_compression"]["bufferView"] = json!(file.view(&packed));
-    assert_refused("a.glb", file.glb(), "65568");
+    assert_refused("a.glb", file.glb(), "cannot decode the Draco mesh");
 }
 
 #[test]
