@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 from program import printed, resident_megabytes, wait_for_line, whole
 
@@ -62,9 +62,9 @@ def to_disk(program: str, graph: Path) -> None:
     print(f"save to PNG on disk: {median(times[:RUNS]):.0f} ms\nmemory over the edits: {', '.join(memory)}")
 
 
-def ask(address: str, body: object = None) -> Any:
-    data = json.dumps(body).encode()
-    with build_opener(ProxyHandler({})).open(address, data) as reply:
+def ask(address: str, body: object = None, method: str = "POST") -> Any:
+    request = Request(address, None if body is None else json.dumps(body).encode(), method=method)
+    with build_opener(ProxyHandler({})).open(request) as reply:
         return json.load(reply)["value"]
 
 
@@ -76,10 +76,11 @@ def browser() -> Iterator[str]:
     with running("chromedriver", "--port=0", reads_output=True) as driver:
         root = f"http://127.0.0.1:{wait_for_line(driver, 'successfully on port ').rstrip('.')}"
         wishes = {"capabilities": {"alwaysMatch": {"goog:chromeOptions": {"args": flags}}}}
+        session = f"{root}/session/{ask(f'{root}/session', wishes)['sessionId']}"
         try:
-            yield f"{root}/session/{ask(f'{root}/session', wishes)['sessionId']}"
+            yield session
         finally:
-            ask(f"{root}/shutdown")
+            ask(session, method="DELETE")
 
 
 def to_page(program: str, graph: Path) -> None:

@@ -7,6 +7,7 @@ It needs Linux.
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -44,9 +45,12 @@ def chain(folder: Path, nodes: int) -> Path:
 
 def tenfold(program: str, folder: Path) -> None:
     foliage = GRAPHS / "bench/foliage.ron"
+    # Made apart, because a child process starts with its parent's peak memory as its own.
+    with ProcessPoolExecutor(1) as apart:
+        balls = list(apart.map(bumpy_ball, [folder] * 2, (500_000, 5_000_000)))
     pairs: dict[str, list[Work]] = {
         "pixels of `toon`, 0.8 to 8.3 million": [["toon", "--size", size] for size in ("1214x683", "3840x2160")],
-        "triangles, 0.5 to 5 million": [["toon", "--source", bumpy_ball(folder, n)] for n in (500_000, 5_000_000)],
+        "triangles, 0.5 to 5 million": [["toon", "--source", ball] for ball in balls],
         "sprites, 50,000 to 500,000": [[foliage, "--set", f"count={count}"] for count in (50_000, 500_000)],
         "nodes, 200 to 2,000": [[chain(folder, nodes)] for nodes in (200, 2000)],
     }
