@@ -95,7 +95,7 @@ fn the_node_reference_is_current_and_its_examples_render() {
             "run `renders/make`: {picture}"
         );
     }
-    assert!(reference == committed.replace('\r', ""), "run `cargo run -- nodes --markdown > docs/nodes.md`");
+    assert!(reference == committed.replace('\r', ""), "run `renders/make nodes`");
 }
 
 #[test]

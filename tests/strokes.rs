@@ -170,7 +170,9 @@ fn a_taper_takes_a_third_of_the_ink_over_its_length() {
 #[test]
 fn a_fragment_knows_its_place_in_the_stroke_and_blends_its_vertices() {
     let color = "(abs(2 * mark.uv.y - 1), mark.uv.x - point.along, point.position.x)";
-    let drawn = pixels(BALL, FRONT, &format!(r#"output: Ink(strokes: Contours(), width: 10, color: "{color}")"#));
+    let but_caps = "abs(point.along - 0.5) < 0.49";
+    let line = format!(r#"output: Ink(strokes: Contours(), width: 10, color: "{color}", opacity: "{but_caps}")"#);
+    let drawn = pixels(BALL, FRONT, &line);
     let mut checked = 0;
     for (index, pixel) in drawn.iter().enumerate().filter(|(_, pixel)| pixel[3] == 1.0 && pixel[1].abs() < 0.008) {
         let [x, y] = offset(index);

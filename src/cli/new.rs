@@ -9,7 +9,7 @@ use std::path::PathBuf;
 pub struct Arguments {
     /// The graph to write; `.ron` is added
     name: PathBuf,
-    /// Start from a copy of this shipped look, and of its scene if it has one
+    /// Start from a copy of this shipped look, with its scene and its parts
     #[arg(long, value_name = "LOOK")]
     look: Option<String>,
 }
@@ -28,14 +28,32 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let files = Files::default();
     let reader = files.reader();
-    if let Some((source, _)) = &load_definition(&reader, &original)?.value.source {
-        let copy = graph.beside(source);
+    let definition = load_definition(&reader, &original)?.value;
+    let bring = |theirs: &Location, ours: &str| -> Result<()> {
+        let copy = graph.beside(ours);
         if !copy.path().exists() {
-            write_atomically(copy.path(), &reader.bytes(&original.beside(source))?.bytes)?;
+            write_atomically(copy.path(), &reader.bytes(theirs)?.bytes)?;
             terminal::message(format!("wrote {copy}"));
         }
+        Ok(())
+    };
+    definition.source.iter().try_for_each(|(source, _)| bring(&original.beside(source), source))?;
+    let mut text = String::from_utf8_lossy(&reader.bytes(&original)?.bytes).into_owned();
+    let copy_of = |part: &Location| format!("parts/{}.ron", part.stem());
+    let mut parts = Vec::new();
+    for used in &definition.uses {
+        let part = original.beside(used.value.text()?);
+        text = text.replace(used.value.text()?, &copy_of(&part));
+        parts.push(part);
     }
-    write_atomically(graph.path(), &reader.bytes(&original)?.bytes)?;
+    // The shipped parts lie side by side, so those that use each other need no change.
+    while let Some(part) = parts.pop() {
+        bring(&part, &copy_of(&part))?;
+        for used in &load_definition(&reader, &part)?.value.uses {
+            parts.push(part.beside(used.value.text()?));
+        }
+    }
+    write_atomically(graph.path(), text.as_bytes())?;
     terminal::message(format!("wrote {graph}; now run `shadetree watch {graph}` and edit it"));
     Ok(())
 }

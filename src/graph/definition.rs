@@ -30,7 +30,7 @@ pub struct Definition {
     pub source: Option<(String, Span)>,
     pub size: Size,
     pub fps: Option<f32>,
-    pub(super) uses: Vec<Entry>,
+    pub uses: Vec<Entry>,
     pub params: Vec<Param>,
     pub nodes: Vec<Entry>,
     pub outputs: Vec<Entry>,

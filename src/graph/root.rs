@@ -1,6 +1,6 @@
 //! Compiling the graph that was asked for.
 
-use super::compiler::{ROOT, Scope, ScopeId};
+use super::compiler::{ROOT, Scope, ScopeId, reported};
 use super::context::Context;
 use super::definition::Slot;
 use super::library::Callee;
@@ -139,6 +139,12 @@ impl<'a> Compiler<'a> {
 
     /// A value as it is written to a file: with no NaN and nothing infinite.
     fn picture(&mut self, value: Result<Value>, item: Option<&Item>) -> Result<Num> {
+        // A node may give points or passes.
+        if self.is_checking_a_node()
+            && value.as_ref().is_ok_and(|value| matches!(value.clone().plain(), Value::Object(_)))
+        {
+            return reported();
+        }
         let num = value.and_then(|value| self.num(value)).and_then(|num| self.check_pixels(num));
         let num = match item {
             Some(item) => self.settle(ROOT, &item.name_span(), num)?,

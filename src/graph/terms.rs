@@ -111,7 +111,7 @@ impl Compiler<'_> {
     }
 
     /// Whether `check` was given a node, whose callers will bind `point` and `mark`.
-    fn is_checking_a_node(&self) -> bool {
+    pub(super) fn is_checking_a_node(&self) -> bool {
         self.request.allows_unset_params && self.definition(ROOT).example.is_some()
     }
 
