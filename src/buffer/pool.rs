@@ -5,8 +5,10 @@ use memmap2::MmapMut;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-static POOL: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
-const POOL_BYTES: usize = 256 << 20;
+/// Spare blocks, oldest first, each with whether it has come back since the last [`trim_pool`].
+static POOL: Mutex<Vec<(MmapMut, bool)>> = Mutex::new(Vec::new());
+/// This much is kept even where it does not fit, or has not been used lately.
+const ALWAYS_KEPT: usize = 128 << 20;
 const SMALLEST_MAPPED: usize = 256 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const LINE_SAMPLES: usize = 16;
@@ -67,8 +69,13 @@ impl Storage {
 fn mapped(bytes: usize) -> Option<MmapMut> {
     let bytes = if bytes > HUGE_PAGE / 2 { bytes.next_multiple_of(HUGE_PAGE) } else { bytes };
     let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(fitting) = pool.iter().rposition(|spare| (bytes..=bytes + bytes / 2).contains(&spare.len())) {
-        return Some(pool.remove(fitting));
+    if let Some(fitting) = pool.iter().rposition(|(spare, _)| (bytes..=bytes + bytes / 2).contains(&spare.len())) {
+        return Some(pool.remove(fitting).0);
+    }
+    // Spare blocks make way for the new one, so that they never add much to the peak.
+    let goal = total(&pool).saturating_sub(bytes).max(ALWAYS_KEPT);
+    while total(&pool) > goal {
+        pool.remove(0);
     }
     drop(pool);
     let map = MmapMut::map_anon(bytes).ok()?;
@@ -80,11 +87,20 @@ fn mapped(bytes: usize) -> Option<MmapMut> {
 impl Drop for Storage {
     fn drop(&mut self) {
         if let Block::Mapped(map) = std::mem::replace(&mut self.block, Block::Heap(Vec::new())) {
-            let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-            pool.push(map);
-            while pool.iter().map(|spare| spare.len()).sum::<usize>() > POOL_BYTES {
-                pool.remove(0);
-            }
+            POOL.lock().unwrap_or_else(PoisonError::into_inner).push((map, true));
         }
     }
+}
+
+fn total(pool: &[(MmapMut, bool)]) -> usize {
+    pool.iter().map(|(spare, _)| spare.len()).sum()
+}
+
+/// Gives back the spare memory that nothing has used since the last call. It is called after each render.
+pub fn trim_pool() {
+    let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    while total(&pool) > ALWAYS_KEPT && !pool[0].1 {
+        pool.remove(0);
+    }
+    pool.iter_mut().for_each(|(_, is_recent)| *is_recent = false);
 }

@@ -8,15 +8,51 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Clone, Debug, Default)]
 pub struct Wanted {
     pub rows: Rows,
-    /// Empty for a product.
-    pub layers: BTreeSet<usize>,
+    /// The rows of each; none for a product.
+    pub layers: BTreeMap<usize, Rows>,
+    pub reads: Reads,
+}
+
+impl Wanted {
+    /// In two parts, where only some layers need wide margins.
+    fn parted(mut self) -> Vec<Self> {
+        let is_narrow = |_: &usize, rows: &mut Rows| 3 * rows.len() < 2 * self.rows.len();
+        let layers: BTreeMap<usize, Rows> = self.layers.extract_if(.., is_narrow).collect();
+        let rows = layers.values().cloned().reduce(|a, b| covering(&a, &b));
+        let narrow = rows.map(|rows| Self { rows, layers, reads: Reads::default() });
+        narrow.into_iter().chain((!self.layers.is_empty()).then_some(self)).collect()
+    }
+}
+
+fn covering(a: &Rows, b: &Rows) -> Rows {
+    a.start.min(b.start)..a.end.max(b.end)
+}
+
+/// What a step, or the output, is made from.
+#[derive(Clone, Debug, Default)]
+pub struct Reads {
+    pub products: BTreeSet<StepId>,
+    pub layers: BTreeSet<(StepId, usize)>,
+    /// Those that a tape computes on the way, in falling order.
+    wires: Vec<Wire>,
+}
+
+impl Reads {
+    pub fn steps(&self) -> impl Iterator<Item = StepId> {
+        self.products.iter().copied().chain(self.layers.iter().map(|&(step, _)| step))
+    }
+
+    pub fn has_wire(&self, wire: Wire) -> bool {
+        self.wires.binary_search_by(|own| wire.cmp(own)).is_ok()
+    }
 }
 
 pub struct Demand<'a> {
     plan: &'a Plan,
     pending: BTreeMap<StepId, Wanted>,
-    /// The steps to run, in order.
+    /// The steps to run. Each reads only earlier ones.
     pub steps: BTreeMap<StepId, Wanted>,
+    pub output: Reads,
     /// The wires that a tape will compute.
     pub computed: BTreeSet<Wire>,
 }
@@ -30,17 +66,39 @@ impl<'a> Demand<'a> {
         rows: &Rows,
         mut is_at_hand: impl FnMut(StepId, Option<usize>) -> bool,
     ) -> Self {
-        let mut demand = Self { plan, pending: BTreeMap::new(), steps: BTreeMap::new(), computed: BTreeSet::new() };
-        demand.add_wires(wires, rows);
+        let mut demand = Self::new(plan, BTreeMap::new());
+        let mut output = Reads::default();
+        demand.add_wires(wires, rows, &mut output);
+        demand.output = output;
         demand.finish(&mut is_at_hand);
         demand
     }
 
     pub fn of_product(plan: &'a Plan, step: StepId, mut is_at_hand: impl FnMut(StepId, Option<usize>) -> bool) -> Self {
-        let pending = BTreeMap::from([(step, Wanted::default())]);
-        let mut demand = Self { plan, pending, steps: BTreeMap::new(), computed: BTreeSet::new() };
+        let mut demand = Self::new(plan, BTreeMap::from([(step, Wanted::default())]));
         demand.finish(&mut is_at_hand);
         demand
+    }
+
+    fn new(plan: &'a Plan, pending: BTreeMap<StepId, Wanted>) -> Self {
+        Self { plan, pending, steps: BTreeMap::new(), output: Reads::default(), computed: BTreeSet::new() }
+    }
+
+    /// Takes the steps to run next: one that makes planes, or else all products whose inputs are ready. Many products
+    /// have long serial stretches, which others can fill.
+    pub fn next_steps(&mut self) -> Vec<(StepId, Wanted)> {
+        let is_ready = |wanted: &Wanted| wanted.reads.steps().all(|step| !self.steps.contains_key(&step));
+        let ready: Vec<StepId> = self.steps.iter().filter(|(_, wanted)| is_ready(wanted)).map(|(&id, _)| id).collect();
+        let of_planes = ready.iter().copied().find(|id| matches!(self.plan.steps[id.0].work, Work::Layers(_)));
+        match of_planes.and_then(|id| self.steps.remove_entry(&id)) {
+            Some((id, wanted)) => wanted.parted().into_iter().map(|part| (id, part)).collect(),
+            None => ready.iter().filter_map(|id| self.steps.remove_entry(id)).collect(),
+        }
+    }
+
+    /// Whether `test` holds for what the output reads, or any step that has yet to run.
+    pub fn still(&self, test: impl Fn(&Reads) -> bool) -> bool {
+        test(&self.output) || self.steps.values().any(|wanted| test(&wanted.reads))
     }
 
     fn finish(&mut self, is_at_hand: &mut dyn FnMut(StepId, Option<usize>) -> bool) {
@@ -51,33 +109,43 @@ impl<'a> Demand<'a> {
                 Work::Product(_) if is_at_hand(id, None) => continue,
                 Work::Product(_) => wanted.rows = frame.rows(),
                 Work::Layers(_) => {
-                    wanted.layers.retain(|&layer| !is_at_hand(id, Some(layer)));
+                    wanted.layers.retain(|&layer, _| !is_at_hand(id, Some(layer)));
                     if wanted.layers.is_empty() {
                         continue;
                     }
                 }
             }
-            self.add_wires(&step.needs.reads, &frame.widen(&wanted.rows, step.needs.margin));
-            self.add_wires(&step.needs.evaluates, &frame.rows());
-            for &earlier in wanted.layers.iter().flat_map(|&layer| &step.layers[layer].after).chain(&step.needs.after) {
+            self.add_wires(&step.needs.reads, &frame.widen(&wanted.rows, step.needs.margin), &mut wanted.reads);
+            self.add_wires(&step.needs.evaluates, &frame.rows(), &mut wanted.reads);
+            wanted.reads.wires.sort_by(|a, b| b.cmp(a));
+            for &earlier in wanted.layers.keys().flat_map(|&layer| &step.layers[layer].after).chain(&step.needs.after) {
                 self.pending.entry(earlier).or_default();
+                wanted.reads.products.insert(earlier);
             }
             self.steps.insert(id, wanted);
         }
     }
 
-    fn add_wires(&mut self, wires: &[Wire], rows: &Rows) {
+    fn add_wires(&mut self, wires: &[Wire], rows: &Rows, reads: &mut Reads) {
         for (wire, margin) in self.plan.program.margins(wires) {
             match *self.plan.program.node(wire) {
                 Node::Channel(step, channel) => {
                     let rows = self.plan.canvas.size.widen(rows, margin);
                     let wanted =
                         self.pending.entry(step).or_insert_with(|| Wanted { rows: rows.clone(), ..Wanted::default() });
-                    wanted.rows = wanted.rows.start.min(rows.start)..wanted.rows.end.max(rows.end);
-                    wanted.layers.insert(self.plan.steps[step.0].channels[channel].0);
+                    wanted.rows = covering(&wanted.rows, &rows);
+                    let layer = self.plan.steps[step.0].channels[channel].0;
+                    wanted.layers.entry(layer).and_modify(|own| *own = covering(own, &rows)).or_insert(rows);
+                    reads.layers.insert((step, layer));
                 }
-                Node::Column(step, _) | Node::Call(step, _) => drop(self.pending.entry(step).or_default()),
-                _ => drop(self.computed.insert(wire)),
+                Node::Column(step, _) | Node::Call(step, _) => {
+                    self.pending.entry(step).or_default();
+                    reads.products.insert(step);
+                }
+                _ => {
+                    self.computed.insert(wire);
+                    reads.wires.push(wire);
+                }
             }
         }
     }

@@ -3,19 +3,22 @@
 use super::cache::{Cache, Stored};
 use super::demand::{Demand, Wanted};
 use super::{Retention, Timing};
-use crate::buffer::{Cancel, ContentHash, Plane, Rows};
+use crate::buffer::{Cancel, ContentHash, Plane, Rows, trim_pool};
 use crate::builtin::LINES_STEP;
 use crate::diagnostic::{Diagnostic, Report, Result};
 use crate::files::output::Line;
 use crate::filter::downsample;
-use crate::graph::{Job, Made, Phase, Plan, Work};
+use crate::graph::{Job, Made, Phase, Plan, Product, Work};
 use crate::tape::{Node, StepId, Wire, evaluate_planes};
+use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Small slabs reuse their memory, which is faster than touching more.
 const SLAB_SAMPLES: usize = 2_100_000;
+/// With its margins, a slab grows past this only where they would be most of it.
+const WIDENED_SLAB_SAMPLES: usize = 10_000_000;
 /// Only whole planes are cached, so a frame up to this size is one slab if results are kept.
 const LARGEST_KEPT_FRAME: usize = 8_900_000;
 
@@ -78,6 +81,7 @@ impl<'a> Run<'a> {
             planes.into_iter().map(Arc::new).collect()
         };
         self.cache.insert(hash, Stored::Planes(planes.clone()), self.warnings.diagnostics().to_vec());
+        trim_pool();
         self.timing.compose = start.elapsed().saturating_sub(self.timing.passes);
         Ok(planes)
     }
@@ -119,7 +123,8 @@ impl<'a> Run<'a> {
         let margin =
             demand.steps.iter().map(|(step, wanted)| wanted.rows.len().saturating_add(plan.steps[step.0].needs.margin));
         let (least, margin) = ((SLAB_SAMPLES / frame.width).max(1), margin.max().unwrap_or(0).min(frame.height));
-        let rows = (8 * margin).clamp(least, (4 * least).max(2 * margin)).min(frame.height);
+        let affordable = (WIDENED_SLAB_SAMPLES / frame.width).saturating_sub(margin).max(margin * 2 / 3);
+        let rows = (8 * margin).min(affordable).clamp(least, (2 * least).max(2 * margin)).min(frame.height);
         plan.canvas.output_size().height.div_ceil(frame.height.div_ceil(rows))
     }
 
@@ -160,43 +165,53 @@ impl<'a> Run<'a> {
 
     fn satisfy(&mut self, mut demand: Demand<'_>) -> Result<()> {
         self.computed.append(&mut demand.computed);
-        demand.steps.into_iter().try_for_each(|(step, wanted)| self.step(step, wanted))
+        while !demand.steps.is_empty() {
+            self.steps(demand.next_steps())?;
+            // Memory that is let go now serves the next step, and fresh memory is slow.
+            self.made.layers.retain(|layer, _| demand.still(|reads| reads.layers.contains(layer)));
+            self.evaluated.retain(|&wire, _| demand.still(|reads| reads.has_wire(wire)));
+        }
+        Ok(())
     }
 
-    fn step(&mut self, id: StepId, wanted: Wanted) -> Result<()> {
-        let (step, canvas, start) = (&self.made.plan.steps[id.0], self.made.plan.canvas, Instant::now());
-        let planes = self.planes(&step.needs.reads, canvas.size.widen(&wanted.rows, step.needs.margin));
+    /// Runs steps side by side. Each is charged its share of the time that they take together.
+    fn steps(&mut self, steps: Vec<(StepId, Wanted)>) -> Result<()> {
+        let (plan, mut ready) = (self.made.plan, Vec::new());
+        for (id, wanted) in steps {
+            let (needs, start) = (&plan.steps[id.0].needs, Instant::now());
+            let planes = self.planes(&needs.reads, plan.canvas.size.widen(&wanted.rows, needs.margin));
+            ready.push((id, wanted, planes, start.elapsed()));
+        }
         self.check_cancel()?;
-        let job = Job {
-            canvas,
-            rows: wanted.rows.clone(),
-            cancel: self.cancel,
-            planes,
-            made: &self.made,
-            layer_names: wanted.layers.iter().map(|&layer| step.layers[layer].name.as_ref()).collect(),
-            warnings: Default::default(),
-        };
-        let (product, layers) = match &step.work {
-            Work::Product(work) => (Some(work(&job)?), Vec::new()),
-            Work::Layers(work) => (None, work(&job)?),
-        };
-        let warnings = job.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let (made, cancel, start) = (&self.made, self.cancel, Instant::now());
+        let work = |(id, wanted, planes, reading)| (work(made, id, &wanted, planes, cancel), id, wanted, reading);
+        let outcomes: Vec<_> = ready.into_par_iter().with_max_len(1).map(work).collect();
+        let (together, apart) = (start.elapsed(), outcomes.iter().map(|(outcome, ..)| outcome.time).sum::<Duration>());
         self.check_cancel()?;
+        for (outcome, id, wanted, reading) in outcomes {
+            let time = reading + together.mul_f64(outcome.time.as_secs_f64() / apart.as_secs_f64().max(1e-9));
+            self.keep(id, &wanted, outcome)?;
+            self.timing.steps.push((id, time));
+            if plan.steps[id.0].needs.phase == Phase::Passes {
+                self.timing.passes += time;
+            }
+        }
+        Ok(())
+    }
+
+    fn keep(&mut self, id: StepId, wanted: &Wanted, Outcome { made, warnings, .. }: Outcome) -> Result<()> {
+        let (step, frame, (product, layers)) = (&self.made.plan.steps[id.0], self.made.plan.canvas.size, made?);
         if let Some(product) = product {
             self.cache.insert(step.hash, Stored::Product(product.clone()), warnings.clone());
             self.made.products.insert(id, product);
         }
-        for (&layer, planes) in wanted.layers.iter().zip(layers) {
-            if planes.iter().all(|plane| plane.rows() == canvas.size.rows()) {
+        for (&layer, planes) in wanted.layers.keys().zip(layers) {
+            if self.retention != Retention::Nothing && planes.iter().all(|plane| plane.rows() == frame.rows()) {
                 self.cache.insert(step.layers[layer].hash, Stored::Planes(planes.clone()), warnings.clone());
             }
             self.made.layers.insert((id, layer), planes);
         }
         warnings.into_iter().for_each(|warning| self.warnings.push(warning));
-        self.timing.steps.push((id, start.elapsed()));
-        if step.needs.phase == Phase::Passes {
-            self.timing.passes += start.elapsed();
-        }
         Ok(())
     }
 
@@ -221,4 +236,31 @@ impl<'a> Run<'a> {
     fn check_cancel(&self) -> Result<()> {
         if self.cancel.is_cancelled() { Diagnostic::error("the render was cancelled").into() } else { Ok(()) }
     }
+}
+
+/// A step's product, or the planes of each wanted layer.
+type Results = (Option<Product>, Vec<Vec<Arc<Plane>>>);
+
+struct Outcome {
+    made: Result<Results>,
+    warnings: Vec<Diagnostic>,
+    time: Duration,
+}
+
+fn work(made: &Made<'_>, id: StepId, wanted: &Wanted, planes: Vec<Arc<Plane>>, cancel: &Cancel) -> Outcome {
+    let (step, start) = (&made.plan.steps[id.0], Instant::now());
+    let job = Job {
+        canvas: made.plan.canvas,
+        rows: wanted.rows.clone(),
+        cancel,
+        planes,
+        made,
+        layer_names: wanted.layers.keys().map(|&layer| step.layers[layer].name.as_ref()).collect(),
+        warnings: Default::default(),
+    };
+    let made = match &step.work {
+        Work::Product(work) => work(&job).map(|product| (Some(product), Vec::new())),
+        Work::Layers(work) => work(&job).map(|layers| (None, layers)),
+    };
+    Outcome { made, warnings: job.warnings.into_inner().unwrap_or_else(PoisonError::into_inner), time: start.elapsed() }
 }

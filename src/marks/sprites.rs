@@ -87,8 +87,10 @@ impl Sprite {
                     let (u, v) = (aside * to_u.x + below * to_u.y, aside * to_v.x + below * to_v.y);
                     let covered = if IS_ROUND {
                         // The distance to the ellipse, to first order.
-                        let (radius, slope) = ((u * u + v * v).sqrt(), Vec2::new(u, v) * inverse);
-                        edge((1.0 - radius) * (radius + 1e-6) / (slope.length() + 1e-6 * inverse.x))
+                        // `Vec2::length` would keep the loop from vectorising.
+                        let (radius, along, across) = ((u * u + v * v).sqrt(), u * inverse.x, v * inverse.y);
+                        let slope = (along * along + across * across).sqrt();
+                        edge((1.0 - radius) * (radius + 1e-6) / (slope + 1e-6 * inverse.x))
                     } else {
                         edge((1.0 - u.abs()) * radii.x) * edge((1.0 - v.abs()) * radii.y)
                     };

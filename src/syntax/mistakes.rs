@@ -23,7 +23,11 @@ pub(super) fn explain(error: &SpannedError, parsed: &Span) -> Diagnostic {
     let error_at = |span: &Span, message: &str, hint: &str| Diagnostic::error(message).at(span).with_hint(hint);
 
     if skip_blanks(text).is_empty() {
-        return error_at(&here, "the file is empty", "`shadetree new NAME` writes a graph to start from");
+        return error_at(
+            &here,
+            "the file is empty",
+            "if a save was cut short, save it again; `shadetree new NAME` writes a graph to start from",
+        );
     }
     // A typographic quote that closes a string derails the parser lines later, so look back for one.
     let odd_quote = text[..text.ceil_char_boundary(offset + 1)].split_inclusive('\n').find_map(|line| {

@@ -1,5 +1,6 @@
 //! From a program to a tape: order the wires, place the guards' tests, and assign registers.
 
+use super::fusion::fuse;
 use super::guard::{ALWAYS, GuardId, Guards, Test, deciding};
 use super::machine::{CHUNKS, Operand};
 use super::op::MOST_ARGUMENTS;
@@ -79,7 +80,8 @@ impl Tape {
             }
         }
         let guards = Guards::find(program, &cone, outputs, &is_input);
-        Compiler { program, outputs, is_input: &is_input, guards, results }.assemble(function)
+        let fused = fuse(program, &cone, outputs, &is_input);
+        Compiler { program, outputs, is_input: &is_input, guards, fused, results }.assemble(function)
     }
 }
 
@@ -88,13 +90,18 @@ struct Compiler<'a> {
     outputs: &'a [Wire],
     is_input: &'a dyn Fn(Wire) -> bool,
     guards: Guards,
+    fused: HashMap<Wire, Node>,
     /// The results of each call that something reads.
     results: HashMap<Wire, Vec<(usize, Wire)>>,
 }
 
 impl Compiler<'_> {
+    fn node(&self, wire: Wire) -> &Node {
+        self.fused.get(&wire).unwrap_or(self.program.node(wire))
+    }
+
     fn arguments(&self, wire: Wire) -> &[Wire] {
-        if (self.is_input)(wire) { &[] } else { self.program.node(wire).arguments() }
+        if (self.is_input)(wire) { &[] } else { self.node(wire).arguments() }
     }
 
     /// Depth first, which keeps few registers alive, and with each condition before what it guards.
@@ -175,7 +182,7 @@ impl Compiler<'_> {
             tape.inputs.push(wire);
             return Some(Action::Load { input: tape.inputs.len() - 1, target: registers.take(wire) });
         }
-        match self.program.node(wire) {
+        match self.node(wire) {
             &Node::Constant(value) => {
                 tape.constants.push((registers.take_constant(wire), value));
                 None

@@ -62,6 +62,9 @@ pub struct Machine<'a> {
     tape: &'a Tape,
     level: Level,
     file: Vec<Chunk>,
+    /// Each operand as it stands, by its first chunk. A register whose lanes are all alike is held as a constant is,
+    /// and what is made of such values alone is computed for one chunk.
+    current: Vec<Operand>,
     flags: Vec<bool>,
     /// A call's arguments and results, packed to the lanes that need it.
     packed: Vec<[f32; LANES]>,
@@ -81,7 +84,8 @@ impl<'a> Machine<'a> {
         }
         let calls = tape.instructions.iter().any(|instruction| matches!(instruction.action, Action::Call { .. }));
         let packed = vec![[0.0; LANES]; if calls { 2 * WIDEST_CALL } else { 0 }];
-        Self { tape, level, file, flags: vec![true; tape.flags], packed, runs: Vec::new() }
+        let current = (0..tape.chunks).map(Operand::constant).collect();
+        Self { tape, level, file, current, flags: vec![true; tape.flags], packed, runs: Vec::new() }
     }
 
     /// Evaluates `count` elements, at most [`LANES`].
@@ -98,16 +102,26 @@ impl<'a> Machine<'a> {
                 continue;
             }
             match &instruction.action {
-                Action::Op { op, operands, target } => Op::fill(*op, &mut self.file, target.index(0), operands, chunks),
-                Action::Load { input, target } => ports.load(*input, self.register(*target, count)),
-                Action::Store { output, source } if source.is_constant() => {
+                Action::Op { op, operands, target } => {
+                    let [a, b, c, d] = *operands;
+                    let operands = [self.now(a), self.now(b), self.now(c), self.now(d)];
+                    let mask = operands[0].mask | operands[1].mask | operands[2].mask | operands[3].mask;
+                    self.current[target.index(0)].mask = mask;
+                    Op::fill(*op, &mut self.file, target.index(0), &operands, if mask == 0 { 1 } else { chunks });
+                }
+                Action::Load { input, target } => {
+                    let values = self.register(*target, count);
+                    ports.load(*input, values);
+                    self.current[target.index(0)].mask = if is_uniform(values) { 0 } else { u32::MAX };
+                }
+                Action::Store { output, source } if self.now(*source).is_constant() => {
                     for start in (0..count).step_by(CHUNK_LANES) {
                         ports.store(*output, start, &self.file[source.index(0)].0[..CHUNK_LANES.min(count - start)]);
                     }
                 }
                 Action::Store { output, source } => ports.store(*output, 0, self.register(*source, count)),
                 Action::Test { flag, condition, test } => {
-                    let values = self.register(*condition, if condition.is_constant() { 1 } else { count });
+                    let values = self.register(*condition, if self.now(*condition).is_constant() { 1 } else { count });
                     self.flags[*flag] = match test {
                         Test::NotZero => any(values, Test::NotZero),
                         Test::NotOne => any(values, Test::NotOne),
@@ -119,6 +133,11 @@ impl<'a> Machine<'a> {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn now(&self, operand: Operand) -> Operand {
+        self.current[operand.index(0)]
     }
 
     #[inline(always)]
@@ -139,7 +158,7 @@ impl<'a> Machine<'a> {
         for &(condition, test) in mask {
             for (chunk, flags) in is_needed[..count].chunks_mut(CHUNK_LANES).enumerate() {
                 let (sought, is_equal) = (f32::from(test == Test::NotOne), test == Test::Zero);
-                let values = &self.file[condition.index(chunk)].0;
+                let values = &self.file[self.now(condition).index(chunk)].0;
                 flags.iter_mut().zip(values).for_each(|(flag, &value)| *flag &= (value == sought) == is_equal);
             }
         }
@@ -159,7 +178,7 @@ impl<'a> Machine<'a> {
         let (given, results) = self.packed.split_at_mut(WIDEST_CALL);
         for (packed, &argument) in given.iter_mut().zip(arguments) {
             let register: &[f32] = bytemuck::cast_slice(&self.file[argument.index(0)..]);
-            if argument.is_constant() {
+            if self.current[argument.index(0)].is_constant() {
                 packed[..needed].fill(register[0]);
                 continue;
             }
@@ -173,12 +192,20 @@ impl<'a> Machine<'a> {
             std::array::from_fn(|_| spans.next().map_or(&mut [][..], |span| &mut span[..needed]));
         function.evaluate(&given[..arguments.len()], &mut results);
         for &(index, target) in targets {
+            self.current[target.index(0)] = target;
             let register: &mut [f32] = bytemuck::cast_slice_mut(&mut self.file[target.index(0)..]);
             for (lanes, places) in &self.runs {
                 register[lanes.clone()].copy_from_slice(&results[index][places.clone()]);
             }
         }
     }
+}
+
+#[inline(always)]
+fn is_uniform(values: &[f32]) -> bool {
+    let first = values[0].to_bits();
+    values[values.len() - 1].to_bits() == first
+        && values.iter().fold(0, |differences, value| differences | (value.to_bits() ^ first)) == 0
 }
 
 /// With no early exit, so that it vectorises.

@@ -11,6 +11,13 @@ pub fn pick(condition: bool, yes: f32, no: f32) -> f32 {
     if condition { yes } else { no }
 }
 
+/// [`pick`] for values that are only loaded, which it would compile to a branch in each lane.
+#[inline(always)]
+pub fn select(condition: bool, yes: f32, no: f32) -> f32 {
+    let mask = u32::from(condition).wrapping_neg();
+    f32::from_bits(yes.to_bits() & mask | no.to_bits() & !mask)
+}
+
 #[inline(always)]
 pub fn min(a: f32, b: f32) -> f32 {
     pick(a < b, a, b)
@@ -46,6 +53,11 @@ pub fn mix(a: f32, b: f32, t: f32) -> f32 {
 #[inline(always)]
 pub fn ramp(x: f32, low: f32, high: f32) -> f32 {
     pick(low == high, pick(x >= high, 1.0, 0.0), saturate((x - low) / (high - low)))
+}
+
+#[inline(always)]
+pub fn smooth(t: f32) -> f32 {
+    t * t * (3.0 - 2.0 * t)
 }
 
 /// The polynomial with these coefficients, highest power first.

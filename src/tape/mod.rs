@@ -18,6 +18,7 @@ mod bands;
 mod bounds;
 mod columns;
 mod compile;
+mod fusion;
 mod guard;
 mod machine;
 mod math;

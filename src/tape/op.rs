@@ -33,10 +33,11 @@ macro_rules! operations {
                 }
             }
 
+            /// The first chunk comes last: it may be the target's and also all of a uniform operand.
             #[inline(always)]
             pub(super) fn fill(self, file: &mut [Chunk], target: usize, operands: &[Operand; MOST_ARGUMENTS], chunks: usize) {
                 match self {
-                    $(Op::$name => for chunk in 0..chunks {
+                    $(Op::$name => for chunk in (0..chunks).rev() {
                         let [$($argument,)+ ..] = operands;
                         $(let $argument = &file[$argument.index(chunk)].0;)+
                         // A local result tells the compiler that no store feeds a later load.
@@ -59,6 +60,14 @@ operations! {
     Mul(a, b) 1 => a * b;
     /// Rounded twice, as the two operations are.
     MulAdd(a, b, c) 1 => a * b + c;
+    MulSub(a, b, c) 1 => a * b - c;
+    LessProduct(a, b, c) 1 => c - a * b;
+    AddMul(a, b, c) 1 => (a + b) * c;
+    SubMul(a, b, c) 1 => (a - b) * c;
+    AddAdd(a, b, c) 1 => a + b + c;
+    SubAdd(a, b, c) 1 => a - b + c;
+    MulMul(a, b, c) 1 => a * b * c;
+    MaxMin(a, b, c) 1 => math::min(math::max(a, b), c);
     /// 0 where `b` is 0.
     Div(a, b) 3 => math::divide(a, b);
     Min(a, b) 1 => math::min(a, b);
@@ -72,13 +81,14 @@ operations! {
     Less(a, b) 1 => pick(a < b, 1.0, 0.0);
     LessOrEqual(a, b) 1 => pick(a <= b, 1.0, 0.0);
     Equal(a, b) 1 => pick(a == b, 1.0, 0.0);
-    Select(condition, yes, no) 1 => pick(condition != 0.0, yes, no);
+    Select(condition, yes, no) 1 => math::select(condition != 0.0, yes, no);
     Mix(a, b, t) 2 => math::mix(a, b, t);
     /// 0 at `low`, 1 at `high`, and held to that range.
     Ramp(x, low, high) 3 => math::ramp(x, low, high);
     /// A ramp between constants, which needs no division.
     Rescale(x, low, scale) 1 => math::saturate((x - low) * scale);
-    Smooth(t) 1 => t * t * (3.0 - 2.0 * t);
+    Smooth(t) 1 => math::smooth(t);
+    SmoothRescale(x, low, scale) 2 => math::smooth(math::saturate((x - low) * scale));
     Sin(a) 8 => math::shifted_sine(a, 0.0);
     Cos(a) 8 => math::shifted_sine(a, 0.5);
     Atan2(y, x) 12 => math::atan2(y, x);
@@ -88,4 +98,24 @@ operations! {
     Random(x, y, z, seed) 8 => noise::random(x, y, z, seed);
     Gradient2(x, y, seed) 24 => noise::gradient2(x, y, seed);
     Gradient3(x, y, z, seed) 48 => noise::gradient3(x, y, z, seed);
+}
+
+impl Op {
+    /// The operation that gives the same bits as this one with `inner` for its argument at `position`. It takes the
+    /// arguments of `inner`, and then the other of this one.
+    pub(super) fn fused(self, position: usize, inner: Op) -> Option<Op> {
+        Some(match (self, position, inner) {
+            (Op::Add, _, Op::Mul) => Op::MulAdd,
+            (Op::Add, _, Op::Add) => Op::AddAdd,
+            (Op::Add, _, Op::Sub) => Op::SubAdd,
+            (Op::Sub, 0, Op::Mul) => Op::MulSub,
+            (Op::Sub, 1, Op::Mul) => Op::LessProduct,
+            (Op::Mul, _, Op::Add) => Op::AddMul,
+            (Op::Mul, _, Op::Sub) => Op::SubMul,
+            (Op::Mul, _, Op::Mul) => Op::MulMul,
+            (Op::Min, 0, Op::Max) => Op::MaxMin,
+            (Op::Smooth, _, Op::Rescale) => Op::SmoothRescale,
+            _ => return None,
+        })
+    }
 }

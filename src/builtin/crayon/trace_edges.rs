@@ -1,6 +1,6 @@
 use super::pen_strokes;
 use crate::buffer::{ContentHash, Pass, random_bits};
-use crate::builtin::image::{depth_and_gap, edge_image, edge_pass, perceptual};
+use crate::builtin::image::{depth_and_gap, edge_image, edge_pass, enlargement, perceptual};
 use crate::builtin::passes::Passes;
 use crate::diagnostic::Result;
 use crate::graph::{Builtin, Call, Needs, Value};
@@ -62,12 +62,14 @@ fn lower(call: &mut Call<'_, '_>) -> Result<Value> {
     let fold = 2.0 * libm::sinf(0.5 * call.constant("crease_angle")?.to_radians());
     let contrast = call.constant("contrast")? * 3f32.sqrt();
     let (rounds, seed) = (call.int("rounds")? as u32, call.int("seed")? as u32);
-    let key = ContentHash::of((rounds, seed)).and_debug(&particles).and_floats(&[gap, fold, contrast]);
+    // In cells finer than a file's pixels, each of those would be a step.
+    let cell = (CELL * call.canvas.unit).max(enlargement(call, &passes).max_element()).max(1.0);
+    let key = ContentHash::of((rounds, seed)).and_debug(&particles).and_floats(&[gap, fold, contrast, cell]);
     let step = call.product_step("Trace edges", Needs { key, reads, ..Needs::default() }, move |job| {
         let planes = job.plane_refs();
         let vectors = planes[2..].chunks(3).zip([fold, contrast]).collect();
         let edges = Edges { nearness: (planes[0], gap), ids: planes[1], vectors };
-        let field = Field::new(&edges, (CELL * job.canvas.unit).max(1.0));
+        let field = Field::new(&edges, cell);
         let trace = |round| particles.trace(&field, random_bits(seed, round), job.cancel);
         let mut strokes = PenStrokes::new(job.canvas.unit, 1);
         for (round, paths) in (0..rounds).into_par_iter().map(trace).collect::<Vec<_>>().iter().enumerate() {

@@ -130,7 +130,8 @@ pub fn depth_and_gap(call: &mut Call<'_, '_>, passes: &Passes) -> Result<(Num, f
     Ok((call.function("+", &[depth, further])?, frame_heights * height / (FAR_AWAY * height + distance)))
 }
 
-fn enlargement(call: &Call<'_, '_>, passes: &Passes) -> Vec2 {
+/// The samples that one pixel of a file covers, across and down.
+pub fn enlargement(call: &Call<'_, '_>, passes: &Passes) -> Vec2 {
     let Origin::File(file) = &passes.origin else { return Vec2::ONE };
     let [canvas, own] =
         [call.canvas.size, file.loaded.value.size()].map(|size| Vec2::new(size.width as f32, size.height as f32));

@@ -1,8 +1,8 @@
-use crate::buffer::{ContentHash, Plane, Wrap};
+use crate::buffer::{ContentHash, Plane, Wrap, vectorized};
 use crate::builtin::shade::WRAPS;
 use crate::diagnostic::Result;
 use crate::graph::{Builtin, Call, Compiler, Needs, Num, Value};
-use crate::tape::{SpanFunction, Wire};
+use crate::tape::{LANES, SpanFunction, Wire};
 use std::sync::Arc;
 
 pub static NODE: Builtin = Builtin::new(
@@ -46,28 +46,55 @@ struct LookUp {
     blends: bool,
 }
 
-/// The two samples around a place along one axis, and the share of the second.
+/// The sample before a place along one axis, and the share of the next.
 #[inline(always)]
-fn neighbors(place: f32, count: usize) -> (usize, usize, f32) {
-    let place = if place > 0.5 { (place - 0.5).min((count - 1) as f32) } else { 0.0 };
-    let first = place as i32;
-    (first as usize, (first as usize + 1).min(count - 1), place - first as f32)
+fn neighbors(place: f32, count: usize) -> (u32, f32) {
+    let (place, last) = (place - 0.5, (count - 1) as f32);
+    let place = if place > 0.0 { place } else { 0.0 };
+    let place = if place < last { place } else { last };
+    // Adding 2²³ leaves a whole number in the low bits, which vectorises where a cast does not.
+    ((place.floor() + 8_388_608.0).to_bits() & 0x7F_FFFF, place - place.floor())
 }
 
 impl SpanFunction for LookUp {
     fn evaluate(&self, arguments: &[&[f32]], results: &mut [&mut [f32]]) {
         let (width, height) = (self.planes[0].width(), self.planes[0].rows().len());
-        let planes: [&[f32]; 4] =
-            std::array::from_fn(|index| self.planes.get(index).map_or(&[][..], |plane| plane.samples()));
-        for (lane, (&x, &y)) in arguments[0].iter().zip(arguments[1]).enumerate() {
-            let ((left, right, across), (top, bottom, down)) = (neighbors(x, width), neighbors(y, height));
-            let nearest = if down < 0.5 { top } else { bottom } * width + if across < 0.5 { left } else { right };
-            for (samples, result) in planes.iter().zip(results.iter_mut()).take(self.planes.len()) {
-                let row = |y: usize| {
-                    samples[y * width + left] + (samples[y * width + right] - samples[y * width + left]) * across
-                };
-                result[lane] = if self.blends { row(top) + (row(bottom) - row(top)) * down } else { samples[nearest] };
-            }
-        }
+        let (xs, ys) = (&arguments[0][..arguments[0].len().min(LANES)], arguments[1]);
+        let (mut corners, mut across, mut down) = ([[0_u32; LANES]; 4], [0.0; LANES], [0.0; LANES]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (lane, (&x, &y)) in xs.iter().zip(ys).enumerate() {
+                    let ((left, rightward), (top, downward)) = (neighbors(x, width), neighbors(y, height));
+                    let (right, below) = (u32::from(rightward > 0.0), if downward > 0.0 { width as u32 } else { 0 });
+                    let first = top.wrapping_mul(width as u32).wrapping_add(left);
+                    let second_row = first.wrapping_add(below);
+                    (corners[0][lane], corners[1][lane]) = (first, first.wrapping_add(right));
+                    (corners[2][lane], corners[3][lane]) = (second_row, second_row.wrapping_add(right));
+                    (across[lane], down[lane]) = (rightward, downward);
+                }
+                let mut found = [[0.0; LANES]; 4];
+                for (plane, result) in self.planes.iter().zip(results) {
+                    let (samples, result) = (plane.samples(), &mut result[..xs.len()]);
+                    if !self.blends {
+                        for (lane, result) in result.iter_mut().enumerate() {
+                            let nearest = 2 * usize::from(down[lane] >= 0.5) + usize::from(across[lane] >= 0.5);
+                            *result = samples[corners[nearest][lane] as usize];
+                        }
+                        continue;
+                    }
+                    for lane in 0..xs.len() {
+                        for corner in 0..4 {
+                            found[corner][lane] = samples[corners[corner][lane] as usize];
+                        }
+                    }
+                    for (lane, result) in result.iter_mut().enumerate() {
+                        let upper = found[0][lane] + (found[1][lane] - found[0][lane]) * across[lane];
+                        let lower = found[2][lane] + (found[3][lane] - found[2][lane]) * across[lane];
+                        *result = upper + (lower - upper) * down[lane];
+                    }
+                }
+            },
+        );
     }
 }

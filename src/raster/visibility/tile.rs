@@ -7,7 +7,7 @@ use crate::buffer::Rows;
 use crate::raster::facet::Facet;
 use crate::raster::wide::*;
 use crate::scene::AlphaMode;
-use fearless_simd::{i32x16, u32x16};
+use fearless_simd::i32x16;
 use glam::Vec2;
 
 /// The owner of a sample that no triangle covers, and its nearness.
@@ -217,10 +217,13 @@ impl Target<'_> {
         let nearness = &mut self.nearness[block];
         let before = Wide::load_array_ref(here.simd, nearness);
         let wins = covered & here.simd_gt(before);
-        wins.select(here, before).store_array(nearness);
+        // Selecting between old and new would compile to masked stores, which are slow on AMD's processors.
+        covered.select(here, Wide::splat(here.simd, FARTHEST)).max(before).store_array(nearness);
         let Some(owners) = self.owners.get_mut(block) else { return false };
-        wins.select(u32x16::splat(here.simd, self.owner), u32x16::load_array_ref(here.simd, owners))
-            .store_array(owners);
+        // Owners only rise, and `NOTHING` is -1.
+        let owners: &mut [i32; LANES] = bytemuck::cast_mut(owners);
+        let claim = wins.select(i32x16::splat(here.simd, self.owner as i32), i32x16::splat(here.simd, NOTHING as i32));
+        claim.max(i32x16::load_array_ref(here.simd, owners)).store_array(owners);
         wins.any_true()
     }
 }
