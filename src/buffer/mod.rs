@@ -18,5 +18,5 @@ pub use pass::{BACKGROUND_DEPTH, Pass, Type};
 pub use pattern::NamePattern;
 pub use plane::{Band, Plane, Rows, Size, for_each_band};
 pub use pool::trim_pool;
-pub use simd::{simd_level, vectorized};
+pub use simd::{prefetch_after, simd_level, vectorized};
 pub use texture::{Image, Texture, Wrap};

@@ -27,3 +27,25 @@ pub fn simd_level() -> Level {
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(simd_level(), _ => work())
 }
+
+/// Asks for the memory that follows `samples`, as much again, so that it arrives while they are worked on.
+#[inline(always)]
+pub fn prefetch_after(samples: &[f32]) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline]
+            fn prefetch(sse: Sse2, samples: &[f32]) {
+                for offset in (0..samples.len()).step_by(16) {
+                    _mm_prefetch::<_MM_HINT_T1>(samples.as_ptr_range().end.wrapping_add(offset).cast());
+                }
+            }
+        );
+        if let Some(sse) = Level::baseline().as_sse2() {
+            prefetch(sse, samples);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = samples;
+}

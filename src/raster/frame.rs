@@ -4,7 +4,7 @@ use super::rays::OcclusionGrid;
 use super::shade::{SPAN, Shader};
 use super::visibility::{Bins, Layer, Projection, Sides, TILE_ROWS, Tile};
 use super::{Stage, Wanted};
-use crate::buffer::{Band, Cancel, Pass, Plane, Rows, Size, for_each_band};
+use crate::buffer::{Band, Cancel, Pass, Plane, Rows, Size, for_each_band, prefetch_after};
 use crate::scene::{AlphaMode, Geometry};
 
 /// How many blended surfaces are composited at a sample, nearest first.
@@ -71,7 +71,9 @@ impl Worker<'_> {
         self.shader.for_each_span(tile, |shader, [x, y]| {
             for output in outputs {
                 for (channel, values) in (output.first_channel..).zip(shader.shade(output.wanted)) {
-                    band.row_mut(channel, y)[x..][..values.len()].copy_from_slice(values);
+                    let span = &mut band.row_mut(channel, y)[x..][..values.len()];
+                    span.copy_from_slice(values);
+                    prefetch_after(span);
                 }
             }
         });

@@ -7,7 +7,7 @@
 use super::stages::stage_outputs;
 use super::stencil::Padding;
 use super::{LANES, Machine, Node, Ports, Program, SpanFunction, Stencil, StepId, Tape, Wire};
-use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band};
+use crate::buffer::{Band, Cancel, Plane, Rows, Size, for_each_band, prefetch_after};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -189,28 +189,46 @@ struct RowPorts<'a, 'band> {
 
 impl Ports for RowPorts<'_, '_> {
     fn load(&mut self, input: usize, values: &mut [f32]) {
-        let (earlier, left, y, last) = (self.earlier, self.left, self.y, self.frame.height - 1);
-        let row = |store, offset: isize| {
-            let y = y.saturating_add_signed(offset).min(last);
-            match store {
-                // A stage may run further ahead than one of its outputs is read, and so past a plane.
-                Store::Plane(plane) => plane.clamped_row(y as isize),
-                Store::Ring { stage, output } => earlier[stage].planes[output].row(y & (earlier[stage].capacity - 1)),
+        let (left, count) = (self.left, values.len());
+        let (stencil, store) = match self.loads[input] {
+            Load::X => {
+                return values.iter_mut().zip(&CENTERS).for_each(|(value, center)| *value = left as f32 + center);
+            }
+            Load::Y => return values.fill(self.y as f32 + 0.5),
+            Load::Rows(store) => (None, store),
+            Load::Stencil(stencil, store) => (Some(stencil), store),
+        };
+        // A stage may run further ahead than one of its outputs is read, and so past a plane.
+        let (plane, rows, wrap) = match store {
+            Store::Plane(plane) => (plane, plane.rows(), usize::MAX),
+            Store::Ring { stage, output } => {
+                (&self.earlier[stage].planes[output], self.frame.rows(), self.earlier[stage].capacity - 1)
             }
         };
-        match self.loads[input] {
-            Load::X => values.iter_mut().zip(&CENTERS).for_each(|(value, center)| *value = left as f32 + center),
-            Load::Y => values.fill(y as f32 + 0.5),
-            Load::Rows(store) => values.copy_from_slice(&row(store, 0)[left..][..values.len()]),
-            Load::Stencil(stencil, store) => stencil.apply(|offset| row(store, offset), left, values, self.padding),
+        let (samples, width, y) = (plane.samples(), self.frame.width, self.y);
+        let row = |offset: isize| {
+            let y = y.saturating_add_signed(offset).min(rows.end - 1).saturating_sub(rows.start);
+            &samples[(y & wrap) * width..][..width]
+        };
+        match stencil {
+            Some(stencil) => stencil.apply(row, left, values, self.padding),
+            None => values.copy_from_slice(&row(0)[left..][..count]),
+        }
+        if let Store::Plane(_) = store {
+            prefetch_after(&row(stencil.map_or(0, Stencil::rows_reached) as isize)[left..][..count]);
         }
     }
 
     fn store(&mut self, output: usize, start: usize, values: &[f32]) {
+        let is_last_stage = self.own.is_none();
         let row = match &mut self.own {
             Some(ring) => ring.planes[output].row_mut(self.y & (ring.capacity - 1)),
             None => self.band.row_mut(output, self.y),
         };
-        row[self.left + start..][..values.len()].copy_from_slice(values);
+        let span = &mut row[self.left + start..][..values.len()];
+        span.copy_from_slice(values);
+        if is_last_stage {
+            prefetch_after(span);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::Tape;
 use super::compile::Action;
 use super::guard::Test;
-use super::op::Op;
+use super::op::{MOST_ARGUMENTS, Op};
 use crate::buffer::simd_level;
 use fearless_simd::{Level, dispatch};
 
@@ -95,20 +95,13 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn run_inlined(&mut self, count: usize, ports: &mut dyn Ports) {
-        let chunks = count.div_ceil(CHUNK_LANES);
         self.flags[1..].fill(false);
         for instruction in &self.tape.instructions {
             if !self.flags[instruction.flag] {
                 continue;
             }
             match &instruction.action {
-                Action::Op { op, operands, target } => {
-                    let [a, b, c, d] = *operands;
-                    let operands = [self.now(a), self.now(b), self.now(c), self.now(d)];
-                    let mask = operands[0].mask | operands[1].mask | operands[2].mask | operands[3].mask;
-                    self.current[target.index(0)].mask = mask;
-                    Op::fill(*op, &mut self.file, target.index(0), &operands, if mask == 0 { 1 } else { chunks });
-                }
+                Action::Op { op, operands, target } => self.operate(*op, operands, *target, count),
                 Action::Load { input, target } => {
                     let values = self.register(*target, count);
                     ports.load(*input, values);
@@ -132,6 +125,38 @@ impl<'a> Machine<'a> {
                     self.call(function.as_ref(), arguments, mask, targets, count);
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    fn operate(&mut self, op: Op, &[a, b, c, d]: &[Operand; MOST_ARGUMENTS], target: Operand, count: usize) {
+        let (operands, first) = ([self.now(a), self.now(b), self.now(c), self.now(d)], target.index(0));
+        let chunks = |mask: u32| if mask == 0 { 1 } else { count.div_ceil(CHUNK_LANES) };
+        if let Some(chosen) = self.chosen(op, &operands) {
+            if chosen.index(0) != first {
+                (0..chunks(chosen.mask)).for_each(|chunk| self.file[first + chunk] = self.file[chosen.index(chunk)]);
+            }
+            self.current[first].mask = chosen.mask;
+            return;
+        }
+        let mask = operands[0].mask | operands[1].mask | operands[2].mask | operands[3].mask;
+        op.fill(&mut self.file, first, &operands, chunks(mask));
+        let is_flat = mask != 0 && op.is_often_flat() && is_uniform(self.register(target, count));
+        self.current[first].mask = if is_flat { 0 } else { mask };
+    }
+
+    /// The operand that a choice takes in every lane, if it is known to take one.
+    #[inline(always)]
+    fn chosen(&self, op: Op, operands: &[Operand; MOST_ARGUMENTS]) -> Option<Operand> {
+        let value = |operand: Operand| operand.is_constant().then(|| self.file[operand.index(0)].0[0]);
+        match op {
+            Op::Select => Some(if value(operands[0])? != 0.0 { operands[1] } else { operands[2] }),
+            Op::Mix => match value(operands[2])? {
+                0.0 => Some(operands[0]),
+                1.0 => Some(operands[1]),
+                _ => None,
+            },
+            _ => None,
         }
     }
 
@@ -208,9 +233,12 @@ fn is_uniform(values: &[f32]) -> bool {
         && values.iter().fold(0, |differences, value| differences | (value.to_bits() ^ first)) == 0
 }
 
-/// With no early exit, so that it vectorises.
+/// The loop has no early exit, so that it vectorises.
 #[inline(always)]
 fn any(values: &[f32], test: Test) -> bool {
+    if test.passes(values[0]) {
+        return true;
+    }
     let mut found = 0u32;
     for &value in values {
         found |= u32::from(test.passes(value));

@@ -101,6 +101,13 @@ operations! {
 }
 
 impl Op {
+    /// Whether its result tends to be the same over wide areas where its arguments are not.
+    #[inline(always)]
+    pub(super) fn is_often_flat(self) -> bool {
+        use Op::{Equal, Floor, Less, LessOrEqual, MaxMin, Ramp, Rescale, Saturate, SmoothRescale};
+        matches!(self, Saturate | Ramp | Rescale | SmoothRescale | MaxMin | Less | LessOrEqual | Equal | Floor)
+    }
+
     /// The operation that gives the same bits as this one with `inner` for its argument at `position`. It takes the
     /// arguments of `inner`, and then the other of this one.
     pub(super) fn fused(self, position: usize, inner: Op) -> Option<Op> {

@@ -22,6 +22,7 @@ pub(super) type Padding = [Vec<f32>; 3];
 
 /// Sums are taken this many lanes at a time, so that they stay in the processor's registers.
 const BLOCK: usize = 64;
+const TAPS_AT_ONCE: usize = 8;
 
 impl Stencil {
     pub fn rows_reached(&self) -> usize {
@@ -83,16 +84,22 @@ fn weighted_sum<'a>(taps: &[(isize, f32)], source: impl Fn(isize) -> &'a [f32], 
             let whole = values.len() / BLOCK * BLOCK;
             let (blocks, rest) = values.as_chunks_mut::<BLOCK>();
             rest.fill(0.0);
-            for (index, &(offset, weight)) in taps.iter().enumerate() {
-                let source = source(offset);
-                for (block, samples) in blocks.iter_mut().zip(source.as_chunks::<BLOCK>().0) {
-                    let mut sum = if index == 0 { [0.0; BLOCK] } else { *block };
-                    for lane in 0..BLOCK {
-                        sum[lane] += samples[lane] * weight;
+            for (group, taps) in taps.chunks(TAPS_AT_ONCE).enumerate() {
+                let mut sources: [&[f32]; TAPS_AT_ONCE] = [&[]; TAPS_AT_ONCE];
+                sources.iter_mut().zip(taps).for_each(|(row, &(offset, _))| *row = source(offset));
+                for (index, block) in blocks.iter_mut().enumerate() {
+                    let mut sum = if group == 0 { [0.0; BLOCK] } else { *block };
+                    for (row, &(_, weight)) in sources.iter().zip(taps) {
+                        let samples = &row.as_chunks::<BLOCK>().0[index];
+                        for lane in 0..BLOCK {
+                            sum[lane] += samples[lane] * weight;
+                        }
                     }
                     *block = sum;
                 }
-                rest.iter_mut().zip(&source[whole..]).for_each(|(sum, sample)| *sum += sample * weight);
+                for (row, &(_, weight)) in sources.iter().zip(taps) {
+                    rest.iter_mut().zip(&row[whole..]).for_each(|(sum, sample)| *sum += sample * weight);
+                }
             }
         },
     );

@@ -11,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// A save is a burst of events; it is over when none has come for this long.
-const QUIET: Duration = Duration::from_millis(15);
+const QUIET: Duration = Duration::from_millis(10);
 /// An editor that deletes or empties a file before it writes it gets this long.
 const GRACE: Duration = Duration::from_millis(300);
 
