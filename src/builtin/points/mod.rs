@@ -11,6 +11,8 @@ mod place;
 mod scatter;
 mod tufts;
 
+pub use scatter::chosen_parts;
+
 use super::image::sampled;
 use super::passes::Passes;
 use crate::buffer::{ContentHash, Pass};

@@ -120,7 +120,7 @@ fn row<const N: usize>(attributes: [f32; 5], place: &[f32]) -> [f32; N] {
 }
 
 /// The parts that the input `on` names.
-pub(super) fn chosen_parts(call: &mut Call<'_, '_>, set: &Set) -> Result<Vec<usize>> {
+pub fn chosen_parts(call: &mut Call<'_, '_>, set: &Set) -> Result<Vec<usize>> {
     let (geometry, on) = (&set.shot().geometry, call.pattern("on")?);
     let is_chosen = |&index: &usize| on.as_ref().is_none_or(|on| geometry.parts[index].matches(on));
     let parts: Vec<usize> = (0..geometry.parts.len()).filter(is_chosen).collect();

@@ -1,6 +1,7 @@
 use super::{FIRST_OWN_COLUMN, Table, strokes_of};
 use crate::buffer::{ContentHash, Pass, random_unit};
-use crate::builtin::passes::{Passes, Set, Surface, warn_of_no_match};
+use crate::builtin::passes::{Passes, Set, Surface};
+use crate::builtin::points::chosen_parts;
 use crate::diagnostic::Result;
 use crate::graph::{Builtin, Call, Needs, Object, Product, Value};
 use crate::raster::Normals;
@@ -70,16 +71,6 @@ fn of_geometry(call: &mut Call<'_, '_>, set: &Set, polish: Polish) -> Result<Ste
         let sight = Sight { shot: &shot, tracer: &job.product(tracer), frame: job.canvas.size, unit: polish.unit };
         Ok(table(sight.lines(&job.product(edges), &parts, kinds, job.cancel), polish))
     }))
-}
-
-fn chosen_parts(call: &mut Call<'_, '_>, set: &Set) -> Result<Vec<usize>> {
-    let (geometry, on) = (&set.shot().geometry, call.pattern("on")?);
-    let is_chosen = |&index: &usize| on.as_ref().is_none_or(|on| geometry.parts[index].matches(on));
-    let parts: Vec<usize> = (0..geometry.parts.len()).filter(is_chosen).collect();
-    if let Some(on) = on.filter(|_| parts.is_empty()) {
-        warn_of_no_match(call, "on", &on, geometry.parts.iter().map(|part| &*part.name));
-    }
-    Ok(parts)
 }
 
 fn of_picture(call: &mut Call<'_, '_>, passes: &Passes, polish: Polish) -> Result<StepId> {
