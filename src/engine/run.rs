@@ -27,6 +27,8 @@ pub struct Run<'a> {
     cache: &'a mut Cache,
     cancel: &'a Cancel,
     retention: Retention,
+    /// Whether a later render, or a later slab, could use a step's planes.
+    keeps_layers: bool,
     pub timing: Timing,
     pub warnings: Report,
     computed: BTreeSet<Wire>,
@@ -42,6 +44,7 @@ impl<'a> Run<'a> {
             cache,
             cancel,
             retention,
+            keeps_layers: retention != Retention::Nothing,
             timing: Timing::default(),
             warnings: Report::default(),
             computed: BTreeSet::new(),
@@ -68,6 +71,7 @@ impl<'a> Run<'a> {
             return Ok(planes.clone());
         }
         let (size, slab) = (canvas.output_size(), self.slab_rows(wires));
+        self.keeps_layers |= slab < size.height;
         let planes = if slab >= size.height {
             self.slab(wires, size.rows())?
         } else {
@@ -206,7 +210,7 @@ impl<'a> Run<'a> {
             self.made.products.insert(id, product);
         }
         for (&layer, planes) in wanted.layers.keys().zip(layers) {
-            if self.retention != Retention::Nothing && planes.iter().all(|plane| plane.rows() == frame.rows()) {
+            if self.keeps_layers && planes.iter().all(|plane| plane.rows() == frame.rows()) {
                 self.cache.insert(step.layers[layer].hash, Stored::Planes(planes.clone()), warnings.clone());
             }
             self.made.layers.insert((id, layer), planes);
