@@ -38,12 +38,16 @@ fn meshopt_data_must_fit_its_view() {
 }
 
 #[test]
-fn a_draco_mesh_cannot_claim_more_faces_than_its_bytes_hold() {
-    // A header of version 2.2 for listed faces, and then 2^20 faces and as many points.
-    let packed = [b"DRACO\x02\x02\x01\0\0\0", &[0x80, 0x80, 0x40, 0x80, 0x80, 0x40][..], &[0; 4096]].concat();
-    let mut file = draco_file(10);
-    file.primitive()["extensions"]["KHR_draco_mesh_compression"]["bufferView"] = json!(file.view(&packed));
-    assert_refused("a.glb", file.glb(), "cannot decode the Draco mesh");
+fn a_draco_mesh_cannot_claim_far_more_faces_than_its_accessor_or_its_bytes() {
+    // Version 2.2, claiming 2^20 faces and points: by Edgebreaker, with as many symbols, and listed.
+    let edgebreaker: &[u8] = b"DRACO\x02\x02\x01\x01\0\0\0\x80\x80\x40\x80\x80\x40\0\x80\x80\x40";
+    let listed: &[u8] = b"DRACO\x02\x02\x01\0\0\0\x80\x80\x40\x80\x80\x40";
+    for (start, cause) in [(edgebreaker, "65568"), (listed, "more than the 4113 byte stream")] {
+        let packed = [start, &[0; 4096]].concat();
+        let mut file = draco_file(10);
+        file.primitive()["extensions"]["KHR_draco_mesh_compression"]["bufferView"] = json!(file.view(&packed));
+        assert_refused("a.glb", file.glb(), cause);
+    }
 }
 
 #[test]
