@@ -33,17 +33,13 @@ fn covering(a: &Rows, b: &Rows) -> Rows {
 pub struct Reads {
     pub products: BTreeSet<StepId>,
     pub layers: BTreeSet<(StepId, usize)>,
-    /// Those that a tape computes on the way, in falling order.
-    wires: Vec<Wire>,
+    /// Those that a tape computes on the way.
+    pub wires: BTreeSet<Wire>,
 }
 
 impl Reads {
     pub fn steps(&self) -> impl Iterator<Item = StepId> {
         self.products.iter().copied().chain(self.layers.iter().map(|&(step, _)| step))
-    }
-
-    pub fn has_wire(&self, wire: Wire) -> bool {
-        self.wires.binary_search_by(|own| wire.cmp(own)).is_ok()
     }
 }
 
@@ -117,7 +113,6 @@ impl<'a> Demand<'a> {
             }
             self.add_wires(&step.needs.reads, &frame.widen(&wanted.rows, step.needs.margin), &mut wanted.reads);
             self.add_wires(&step.needs.evaluates, &frame.rows(), &mut wanted.reads);
-            wanted.reads.wires.sort_by(|a, b| b.cmp(a));
             for &earlier in wanted.layers.keys().flat_map(|&layer| &step.layers[layer].after).chain(&step.needs.after) {
                 self.pending.entry(earlier).or_default();
                 wanted.reads.products.insert(earlier);
@@ -144,7 +139,7 @@ impl<'a> Demand<'a> {
                 }
                 _ => {
                     self.computed.insert(wire);
-                    reads.wires.push(wire);
+                    reads.wires.insert(wire);
                 }
             }
         }

@@ -173,7 +173,7 @@ impl<'a> Run<'a> {
             self.steps(demand.next_steps())?;
             // Memory that is let go now serves the next step, and fresh memory is slow.
             self.made.layers.retain(|layer, _| demand.still(|reads| reads.layers.contains(layer)));
-            self.evaluated.retain(|&wire, _| demand.still(|reads| reads.has_wire(wire)));
+            self.evaluated.retain(|wire, _| demand.still(|reads| reads.wires.contains(wire)));
         }
         Ok(())
     }
